@@ -1,0 +1,32 @@
+"""Everything that `explain` adds to a result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from capbudget_core.analysis.compare import Comparison, compare
+from capbudget_core.analysis.frontier import Frontier, frontier
+from capbudget_core.analysis.stress import Stress, stress_test
+from capbudget_core.analysis.why import Reversal, why
+from capbudget_core.clock import Clock
+from capbudget_core.fuzzy import Flags
+from capbudget_core.result import Result
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    chosen: Flags
+    stress: Stress | None
+    comparison: Comparison
+    frontier: Frontier | None
+    reversals: tuple[Reversal, ...]
+
+
+def explain_result(result: Result, chosen: Flags, clock: Clock) -> Explanation:
+    problem = result.problem
+    stress = None
+    if problem.vague:
+        stress = clock.share(0.2).one("Stress test", lambda clock: stress_test(problem, chosen, clock))
+    comparison = compare(result, chosen, clock.share(0.2))
+    curves = frontier(result, clock.share(0.4))
+    return Explanation(chosen, stress, comparison, curves, tuple(why(result, chosen, clock)))

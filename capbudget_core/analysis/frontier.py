@@ -1,0 +1,98 @@
+"""What more or less money would buy, from whole-project solves."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+from capbudget_core.clock import Clock
+from capbudget_core.result import Result
+from capbudget_core.solving.formulation import Formulation
+from capbudget_core.solving.linear import Linear
+from capbudget_core.solving.outcome import Outcome, Status
+from capbudget_core.solving.portfolio import PortfolioModel
+from capbudget_core.solving.search import least_gain, maximise_in_turn
+
+SHARES = tuple(percent / 100 for percent in range(50, 151, 10))
+_DEFAULT_CURVES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The best portfolio at each of `SHARES` of one resource's budget."""
+
+    resource: int
+    outcomes: tuple[Outcome, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class NextStep:
+    """The smallest increase of one resource that buys more value. No portfolio: no increase of it does."""
+
+    resource: int
+    outcome: Outcome
+    increase: float | None = None
+    gain: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Frontier:
+    model: PortfolioModel
+    best: Outcome
+    curves: tuple[Curve, ...]
+    steps: tuple[NextStep, ...]
+
+
+def frontier(result: Result, clock: Clock) -> Frontier | None:
+    """For the greatest value within the hard limits, whatever the method's own objective."""
+    by_value = result.problem.settings.method.maximises_value
+    model = result.formulation.model if by_value else PortfolioModel(result.problem)
+    best = result.outcome if by_value else result.max_npv
+    if best is None or best.chosen is None or not model.ceilings:
+        return None
+    found = clock.share(0.4).each("Next increases", [partial(_next, model, best, r) for r in model.ceilings])
+    steps = tuple(map(partial(_step, model, best), model.ceilings, found))
+    drawn = _drawn(result, steps)
+    tasks = [partial(_at_share, model, best, resource, share) for resource in drawn for share in SHARES]
+    outcomes = iter(clock.each("Budget frontier", tasks))
+    curves = tuple(Curve(resource, tuple(next(outcomes) for _ in SHARES)) for resource in drawn)
+    return Frontier(model, best, curves, steps)
+
+
+def _drawn(result: Result, steps: tuple[NextStep, ...]) -> list[int]:
+    """The resources that the user named, or else the tightest, those that hold value back first."""
+    usage, named = result.tested_usage, result.problem.settings.frontier_resources
+    steps = tuple(step for step in steps if usage[step.resource].share is not None)
+    if named:
+        return [step.resource for step in steps if usage[step.resource].resource.measure in named]
+    tightest = sorted(steps, key=lambda step: (step.gain is None, -(usage[step.resource].share or 0)))
+    return sorted(step.resource for step in tightest[:_DEFAULT_CURVES])
+
+
+def _at_share(model: PortfolioModel, best: Outcome, resource: int, share: float, clock: Clock) -> Outcome:
+    assert best.chosen is not None
+    limit, moved = model.case.limits[resource], model.without_ceiling(resource)
+    moved.at_most(Linear.of(limit.use), limit.available * share)
+    if share <= 1 and not moved.broken(best.chosen):
+        return best
+    return Formulation(moved).solve(clock, [best.chosen])
+
+
+def _next(model: PortfolioModel, best: Outcome, resource: int, clock: Clock) -> Outcome:
+    richer = model.without_ceiling(resource)
+    richer.at_least(model.value, best.bound + least_gain(model, model.value) + model.noise(model.value))
+    aims = [-Linear.of(model.case.limits[resource].use), model.value]
+    outcome = maximise_in_turn(richer, aims, model.problem.settings, clock)
+    return outcome if best.finished else replace(outcome, status=_doubted(outcome))
+
+
+def _doubted(outcome: Outcome) -> Status:
+    return Status.UNKNOWN if outcome.chosen is None else Status.FEASIBLE
+
+
+def _step(model: PortfolioModel, best: Outcome, resource: int, outcome: Outcome) -> NextStep:
+    if outcome.chosen is None:
+        return NextStep(resource, outcome)
+    limit = model.case.limits[resource]
+    increase = model.evaluate(Linear.of(limit.use), outcome.chosen) - limit.available
+    return NextStep(resource, outcome, increase, model.evaluate(model.value, outcome.chosen) - best.reached)

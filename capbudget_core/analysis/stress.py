@@ -1,0 +1,171 @@
+"""A seeded Monte Carlo test of one portfolio, reading each trapezoid as a probability density."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from capbudget_core import fuzzy
+from capbudget_core.clock import Clock
+from capbudget_core.fuzzy import Array, Flags
+from capbudget_core.measures import NPV, RETURNS, Figures, measure
+from capbudget_core.problem import Problem, RuleKind
+
+_BATCH_CELLS = 1_000_000
+_NORMAL_POINTS = np.linspace(-7, 7, 4001)
+_NORMAL_SHARES = np.array([math.erfc(-z / math.sqrt(2)) / 2 for z in _NORMAL_POINTS])
+
+
+@dataclass(frozen=True, eq=False)
+class Risk:
+    """One resource over the draws: its total use, and how often that breaks each bound (None: no bound)."""
+
+    resource: int
+    used: Array
+    overrun: float | None
+    shortfall: float | None
+
+
+@dataclass(frozen=True)
+class Swing:
+    """The change in value when one estimate is at its Low, and at its High, with the rest at their points."""
+
+    estimate: str
+    at_low: float
+    at_high: float
+
+
+@dataclass(frozen=True, eq=False)
+class Stress:
+    values: Array
+    risks: tuple[Risk, ...]
+    tornado: tuple[Swing, ...]
+
+    @property
+    def loss_chance(self) -> float:
+        return float((self.values < 0).mean())
+
+
+class _Portfolio:
+    """The chosen projects' figures, and what they are worth under any reading of them."""
+
+    def __init__(self, problem: Problem, chosen: Flags) -> None:
+        members = np.flatnonzero(chosen)
+        self.problem, self.ids, self.chosen = problem, problem.ids(chosen), chosen
+        figures = problem.figures.of(members)
+        self.point = figures.map(fuzzy.point)
+        names = {resource.measure for resource in problem.resources}
+        # Rates of return and paybacks are too slow to work out for each draw, and are rarely resources.
+        self.held = {name: measure(self.point, name) for name in names & RETURNS.keys()}
+        self.figures = figures
+        self.unit_costs = [np.nan_to_num(fuzzy.point(resource.unit_cost)) for resource in problem.resources]
+        rules = [rule for rule in problem.rules if rule.kind is RuleKind.SYNERGY]
+        self.synergy = sum(rule.value for rule in rules if chosen[list(rule.projects)].all())
+
+    def uses(self, figures: Figures) -> list[Array]:
+        return [
+            (self.held[r.measure] if r.measure in self.held else measure(figures, r.measure))
+            * r.members[self.chosen]
+            for r in self.problem.resources
+        ]
+
+    def project_values(self, figures: Figures) -> Array:
+        costs = (price * use for price, use in zip(self.unit_costs, self.uses(figures), strict=True) if price)
+        return np.asarray(measure(figures, NPV) - sum(costs))
+
+
+class _Luck:
+    """One batch of draws. A shared factor (a Gaussian copula) moves all estimates the same way."""
+
+    def __init__(self, random: np.random.Generator, draws: int, correlation: float) -> None:
+        self.random, self.draws, self.correlation = random, draws, correlation
+        self.common = random.standard_normal((draws, 1))
+
+    def draw(self, corners: Array, more_is_better: bool) -> Array:
+        vague = np.flatnonzero(fuzzy.is_vague(corners))
+        if not len(vague):
+            return np.asarray(corners[0])
+        if self.correlation:
+            shared = self.common * math.sqrt(self.correlation) * (1 if more_is_better else -1)
+            own = self.random.standard_normal((self.draws, len(vague))) * math.sqrt(1 - self.correlation)
+            shares = np.interp(shared + own, _NORMAL_POINTS, _NORMAL_SHARES)
+        else:
+            shares = self.random.random((self.draws, len(vague)))
+        flat = corners.reshape(4, -1)
+        drawn = np.tile(flat[0], (self.draws, 1))
+        drawn[:, vague] = fuzzy.quantile(flat[:, vague], shares)
+        return drawn.reshape(self.draws, *corners.shape[1:])
+
+
+def stress_test(problem: Problem, chosen: Flags, clock: Clock) -> Stress:
+    portfolio, settings = _Portfolio(problem, chosen), problem.settings
+    random = np.random.default_rng(settings.seed)
+    batch = max(1, _BATCH_CELLS // (1 + portfolio.figures.flows[0].size + len(portfolio.ids)))
+    batches: list[Array] = []
+    for done in range(0, settings.draws, batch):
+        if batches and not clock.left:
+            break
+        batches.append(
+            _batch(portfolio, _Luck(random, min(batch, settings.draws - done), settings.correlation))
+        )
+    values, *columns = np.concatenate(batches, axis=1)
+    risks = tuple(
+        Risk(position, used, _chance(used, available), _chance(minimum, used))
+        for position, (used, available, minimum) in enumerate(zip(*[iter(columns)] * 3, strict=True))
+    )
+    swings = [swing for swing in _swings(portfolio) if swing.at_low != swing.at_high]
+    return Stress(values, risks, tuple(sorted(swings, key=lambda swing: -abs(swing.at_high - swing.at_low))))
+
+
+def _chance(larger: Array, smaller: Array) -> float | None:
+    difference = larger - smaller
+    return None if np.isnan(difference[0]) else float((difference > 1e-13 * np.abs(smaller)).mean())
+
+
+def _batch(portfolio: _Portfolio, luck: _Luck) -> Array:
+    """A column a draw: the value, then each resource's use, availability and minimum."""
+    figures, resources = portfolio.figures, portfolio.problem.resources
+    consumed = {r.measure for r in resources if r.priced or not np.isnan(r.available[0])} - {NPV}
+    drawn = replace(
+        figures,
+        typed={name: luck.draw(column, name not in consumed) for name, column in figures.typed.items()},
+        own_rate=luck.draw(figures.own_rate, False),
+        general_rate=luck.draw(figures.general_rate, False),
+        flows=luck.draw(figures.flows, True),
+    )
+    value = measure(drawn, NPV).sum(axis=-1) + portfolio.synergy
+    rows = []
+    for resource, use in zip(resources, portfolio.uses(drawn), strict=True):
+        used = use.sum(axis=-1)
+        value = value - np.nan_to_num(luck.draw(resource.unit_cost, False)) * used
+        rows += [used, luck.draw(resource.available, True), luck.draw(resource.minimum, False)]
+    return np.array([np.broadcast_to(row, luck.draws) for row in (value, *rows)])
+
+
+def _swings(portfolio: _Portfolio) -> Iterator[Swing]:
+    """Value is a sum over projects, so one field can be moved for all projects at once."""
+    point, ends = portfolio.point, portfolio.figures.ends(0)
+    base = portfolio.project_values(point)
+
+    def per_project(field: str, moved: list[Figures]) -> Iterator[Swing]:
+        low, high = ((portfolio.project_values(figures) - base).tolist() for figures in moved)
+        return map(Swing, [f"{project}: {field}" for project in portfolio.ids], low, high)
+
+    for name in point.typed:
+        yield from per_project(
+            name, [replace(point, typed={**point.typed, name: e.typed[name]}) for e in ends]
+        )
+    for period, header in enumerate(point.periods):
+        alone = np.arange(len(point.periods)) == period
+        moved = [replace(point, flows=np.where(alone, end.flows, point.flows)) for end in ends]
+        yield from per_project(f"cash flow {header}", moved)
+    yield from per_project("Discount rate", [replace(point, own_rate=end.own_rate) for end in ends])
+    at_rates = (portfolio.project_values(replace(point, general_rate=end.general_rate)) for end in ends)
+    yield Swing("Discount rate", *(float((values - base).sum()) for values in at_rates))
+    for resource, use in zip(portfolio.problem.resources, portfolio.uses(point), strict=True):
+        if resource.priced:
+            saving = (fuzzy.point(resource.unit_cost) - resource.unit_cost) * use.sum()
+            yield Swing(f"{resource.label}: Unit cost", float(saving[0]), float(saving[3]))

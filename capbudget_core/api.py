@@ -1,0 +1,113 @@
+"""The Python API: load a problem, solve or explain it, and take the answer as data or as a workbook."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from capbudget_core.errors import Place
+from capbudget_core.files.opening import read_sheets
+from capbudget_core.output import check_output, write_results
+from capbudget_core.problem import Problem
+from capbudget_core.report.as_json import as_json
+from capbudget_core.report.blocks import Sheet, Table
+from capbudget_core.report.sheets import result_sheets
+from capbudget_core.study import Study, run_study
+from capbudget_core.workbook import schema
+from capbudget_core.workbook.grid import Sheets
+from capbudget_core.workbook.reader import read_problem
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["Problem", "Solution", "explain", "from_frames", "load", "solve"]
+
+
+def load(path: str | os.PathLike[str]) -> Problem:
+    """Read and check a workbook, or a folder of CSV files. Raises InputError with every fault."""
+    return read_problem(read_sheets(Path(path)))
+
+
+def from_frames(
+    projects: pd.DataFrame,
+    resources: pd.DataFrame | None = None,
+    *,
+    fuzzy: pd.DataFrame | None = None,
+    cash_flows: pd.DataFrame | None = None,
+    rules: pd.DataFrame | None = None,
+    goals: pd.DataFrame | None = None,
+    scenarios: pd.DataFrame | None = None,
+    settings: pd.DataFrame | Mapping[str, object] | None = None,
+) -> Problem:
+    """A problem from DataFrames with the columns of the sheets of the same names."""
+    from capbudget_core.workbook.frames import grid_of
+
+    frames = zip(
+        schema.SHEETS,
+        (projects, resources, fuzzy, cash_flows, rules, goals, scenarios, settings),
+        strict=True,
+    )
+    return read_problem(Sheets(tuple(grid_of(sheet, frame) for sheet, frame in frames if frame is not None)))
+
+
+def solve(problem: Problem, method: str | None = None) -> Solution:
+    """The best portfolio by the problem's method, or by the one named."""
+    return Solution(run_study(_by_method(problem, method), explain=False))
+
+
+def explain(problem: Problem, method: str | None = None) -> Solution:
+    """As `solve`, with the reasons: why, the budget frontier, comparisons and a stress test."""
+    return Solution(run_study(_by_method(problem, method), explain=True))
+
+
+def _by_method(problem: Problem, method: str | None) -> Problem:
+    return problem if method is None else read_problem(problem.source, method)
+
+
+class Solution:
+    """What `solve` and `explain` return."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        found = as_json(study)
+        self.status: str = found["status"]
+        self.method: str = found["method"]
+        self.value: float | None = found["value"]
+        self.objective: float | list[float] | None = found["objective"]
+        self.gap: float | None = found["gap"]
+        self.selected: list[str] = found["selected"]
+        self.warnings: list[str] = found["warnings"]
+
+    @cached_property
+    def _sheets(self) -> list[Sheet]:
+        return result_sheets(self._study)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        return as_json(self._study)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table of the result sheets, by name."""
+        import pandas as pd
+
+        return {
+            table.name: pd.DataFrame(
+                [[str(cell) if isinstance(cell, Place) else cell for cell in row] for row in table.rows],
+                columns=[column.header for column in table.columns],
+            )
+            for sheet in self._sheets
+            for table in sheet.blocks
+            if isinstance(table, Table)
+        }
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a results workbook: the result sheets, then the inputs as values."""
+        problem = self._study.result.problem
+        check_output(Path(path), problem.source.path)
+        write_results(Path(path), self._sheets, problem)
+
+    def __repr__(self) -> str:
+        return f"<Solution: {self.status}, value {self.value}, {len(self.selected)} projects>"

@@ -1,0 +1,1 @@
+"""Solving many workbooks at once."""

@@ -1,0 +1,107 @@
+"""The `capbudget` command. Heavy modules load only in the commands that need them."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from capbudget_core.console import Exit, ProgressLines, guarded, printable, tell
+from capbudget_core.examples import EXAMPLES, STARTER, write_example
+from capbudget_core.options import Method
+from capbudget_core.version import __version__
+
+_EXIT_CODES = "Exit codes: 0 a portfolio, 1 none, 2 bad input or usage, 3 any other failure."
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    return guarded(lambda: int(options.run(options)))
+
+
+def _parser() -> argparse.ArgumentParser:
+    about = "Which projects to fund when money is short and estimates are vague."
+    parser = argparse.ArgumentParser("capbudget", description=about, epilog=_EXIT_CODES, allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"capbudget {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+
+    new = command("new", "Create a workbook to fill in, or an example.")
+    new.add_argument("book", type=Path, metavar="BOOK.xlsx")
+    listed = "; ".join(f"{name}: {about}" for name, about in EXAMPLES.items())
+    new.add_argument("--example", choices=EXAMPLES, default=STARTER, metavar="NAME", help=listed)
+    new.set_defaults(run=_new)
+    check = command("check", "List every fault in a workbook, without solving it.")
+    check.set_defaults(run=_check)
+    solve = command("solve", "Find the best portfolio and write the result sheets.")
+    explain = command("explain", "Solve, then give the reasons: why, what if, and how risky.")
+    for reading in (check, solve, explain):
+        reading.add_argument("book", type=Path, metavar="BOOK", help="a workbook, or a folder of CSV files")
+        reading.add_argument(
+            "--method", metavar="NAME", help=f"override the one on Settings: {', '.join(Method)}"
+        )
+    for solving in (solve, explain):
+        target = solving.add_mutually_exclusive_group()
+        target.add_argument(
+            "-o", "--output", type=Path, metavar="OUT.xlsx", help="default: BOOK.results.xlsx"
+        )
+        target.add_argument("--in-place", action="store_true", help="put the result sheets into BOOK itself")
+        solving.add_argument("--json", action="store_true", help="print the result as one JSON object")
+        solving.set_defaults(run=_solve, explain=solving is explain)
+    batch = command("batch", "Solve many workbooks on all cores, and write an overview.")
+    batch.add_argument(
+        "paths", nargs="+", metavar="PATH", help="a workbook, a folder, or a pattern such as plans/*.xlsx"
+    )
+    batch.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="FOLDER", help="where the results go"
+    )
+    batch.set_defaults(run=_batch)
+    return parser
+
+
+def _new(options: argparse.Namespace) -> Exit:
+    write_example(options.example, options.book)
+    tell(f'Created {options.book}. Fill it in, then run: capbudget solve "{options.book}"')
+    return Exit.PORTFOLIO
+
+
+def _check(options: argparse.Namespace) -> Exit:
+    from capbudget_core.files.opening import read_sheets
+    from capbudget_core.validation import all_clear, method_warnings
+    from capbudget_core.workbook.reader import read_problem
+
+    problem = read_problem(read_sheets(options.book), options.method)
+    for warning in (*method_warnings(problem), *problem.warnings):
+        tell(f"Warning: {warning}")
+    print(printable(all_clear(problem)))
+    return Exit.PORTFOLIO
+
+
+def _solve(options: argparse.Namespace) -> Exit:
+    started = time.monotonic()
+    from capbudget_core.job import Job
+    from capbudget_core.output import default_output
+    from capbudget_core.report.as_json import as_json
+    from capbudget_core.report.terminal import as_text
+
+    output = None if options.in_place else options.output or default_output(options.book)
+    study, sheets = Job(options.book, output, options.method, options.explain).run(ProgressLines(), started)
+    print(
+        json.dumps(as_json(study), indent=2, allow_nan=False) if options.json else as_text(sheets), flush=True
+    )
+    if options.json and study.result.chosen is None:
+        tell(sheets[0].lead)
+    for warning in study.result.warnings:
+        tell(f"Warning: {warning}")
+    tell(f"Results written to {output or options.book}")
+    return Exit.NO_PORTFOLIO if study.result.chosen is None else Exit.PORTFOLIO
+
+
+def _batch(options: argparse.Namespace) -> Exit:
+    from capbudget_core.batch.run import run_batch
+
+    return run_batch(options.paths, options.output)

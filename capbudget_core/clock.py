@@ -1,0 +1,112 @@
+"""The run's time limit, progress reports, and the fair sharing of time and cores among solves."""
+
+from __future__ import annotations
+
+import os
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, field, replace
+from typing import Protocol, Self, TypeVar
+
+Progress = Callable[[str], None]
+
+
+def available_cores() -> int:
+    wanted = os.environ.get("CAPBUDGET_CORES", "")
+    if wanted.isdecimal() and int(wanted):
+        return int(wanted)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Attempt(Protocol):
+    """The outcome of a task that time may have cut short."""
+
+    @property
+    def finished(self) -> bool: ...
+
+    def merged(self, other: Self) -> Self: ...
+
+
+T = TypeVar("T")
+A = TypeVar("A", bound=Attempt)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """`deadline` ends this piece of work and `end` the whole run, both on the monotonic clock."""
+
+    deadline: float
+    end: float
+    cores: int = field(default_factory=available_cores)
+    progress: Progress = lambda _: None
+    cancelled: threading.Event = field(default_factory=threading.Event)
+    engines: set[str] = field(default_factory=set)
+
+    @classmethod
+    def lasting(cls, seconds: float, progress: Progress | None = None) -> Clock:
+        end = time.monotonic() + seconds
+        return cls(end, end, progress=progress or cls.progress)
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self.cancelled.is_set() else max(0.0, self.deadline - time.monotonic())
+
+    def share(self, fraction: float) -> Clock:
+        """A clock for work that may take this fraction of the time left."""
+        return replace(self, deadline=time.monotonic() + self.left * min(1.0, fraction))
+
+    def whole_run(self) -> Clock:
+        return replace(self, deadline=self.end)
+
+    def each(self, label: str, tasks: Sequence[Callable[[Clock], A]]) -> list[A]:
+        """Run independent tasks on all cores, so that a hard one cannot starve the rest.
+
+        A task that outruns its share starts afresh with the time that the others left. Starting afresh
+        means that a finished task's answer never depends on timing or on the number of cores.
+        """
+        found: dict[int, A] = {}
+        granted = [0.0] * len(tasks)
+        pending = list(range(len(tasks)))
+
+        def attempt(position: int) -> None:
+            task = pending[position]
+            clock = self.share(self.cores / (len(pending) - position))
+            if task in found and clock.left <= 1.5 * granted[task]:
+                return
+            granted[task] = clock.left
+            new = tasks[task](clock)
+            found[task] = new if new.finished or task not in found else new.merged(found[task])
+
+        while pending:
+            before = list(granted)
+            self._watch(
+                [lambda position=position: attempt(position) for position in range(len(pending))],  # type: ignore[misc]
+                lambda: f"{label}: {len(found)} of {len(tasks)} done",
+            )
+            pending = [task for task in pending if not found[task].finished and granted != before]
+        return [found[task] for task in range(len(tasks))]
+
+    def one(self, label: str, task: Callable[[Clock], T]) -> T:
+        """Run one task, with progress reports while it lasts."""
+        return self._watch([lambda: task(self)], lambda: label)[0]
+
+    def _watch(self, jobs: Sequence[Callable[[], T]], status: Callable[[], str]) -> list[T]:
+        # Threads suffice, since the solvers work outside the interpreter, and they need no fork. Progress is
+        # reported from the calling thread, the only one that may talk to Excel.
+        with ThreadPoolExecutor(self.cores) as pool:
+            try:
+                futures = [pool.submit(job) for job in jobs]
+                running = set(futures)
+                while running:
+                    done, running = wait(running, timeout=0.5, return_when="FIRST_EXCEPTION")
+                    for future in done:
+                        future.result()
+                    if running:
+                        self.progress(f"{status()}; at most {self.whole_run().left:.0f} s to go")
+                return [future.result() for future in futures]
+            except BaseException:
+                self.cancelled.set()
+                pool.shutdown(cancel_futures=True)
+                raise

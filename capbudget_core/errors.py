@@ -1,0 +1,83 @@
+"""What can go wrong: faults in the user's input, and failures of files or solvers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+def column_letters(column: int) -> str:
+    """Excel's name for a column counted from 1."""
+    letters = ""
+    while column:
+        column, rest = divmod(column - 1, 26)
+        letters = chr(ord("A") + rest) + letters
+    return letters
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Place:
+    """A cell, a row (column 0), or a whole sheet or file (row 0). Counts start at 1."""
+
+    sheet: str
+    row: int = 0
+    column: int = 0
+
+    @property
+    def cell(self) -> str:
+        return f"{column_letters(self.column or 1)}{self.row or 1}"
+
+    @property
+    def reference(self) -> str:
+        """As a formula or a link names it."""
+        quoted = self.sheet.replace("'", "''")
+        return f"'{quoted}'!{self.cell}"
+
+    def __str__(self) -> str:
+        if self.column:
+            return f"{self.sheet}!{self.cell}"
+        return f"{self.sheet} row {self.row}" if self.row else self.sheet
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """One thing wrong with the input: where it is, then its cause and remedy."""
+
+    place: Place
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}"
+
+
+class CapbudgetError(Exception):
+    """A failure whose text is fit to show to the user."""
+
+
+class InputError(CapbudgetError):
+    """The input cannot be used. `faults` holds everything that was found wrong."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = tuple(dict.fromkeys(faults))
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+class SolverError(CapbudgetError):
+    """A solver did not start, or gave no usable answer."""
+
+
+def refusal(subject: str, message: str) -> InputError:
+    """An input error about a whole file, sheet or argument."""
+    return InputError([Fault(Place(subject), message)])
+
+
+def describe(error: BaseException) -> str:
+    """One plain message for any failure."""
+    if isinstance(error, CapbudgetError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The computer ran out of memory."
+    return f"Unexpected failure ({type(error).__name__}): {error}"

@@ -1,0 +1,1 @@
+"""Reading input sheets from files of every supported kind, and writing files safely."""

@@ -1,0 +1,34 @@
+"""The nine methods, one file a family."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from capbudget_core.clock import Clock
+from capbudget_core.methods import fuzzy_range, goals
+from capbudget_core.methods.max_npv import max_npv
+from capbudget_core.methods.soft_budgets import soft_budgets
+from capbudget_core.methods.stable_cash_flow import stable_cash_flow
+from capbudget_core.options import Method
+from capbudget_core.problem import Problem
+from capbudget_core.result import Result
+from capbudget_core.solving.formulation import Formulation
+
+_DIRECT: dict[Method, Callable[[Problem], Formulation]] = {
+    Method.MAX_NPV: max_npv,
+    Method.FUZZY_GOALS: goals.fuzzy_goals,
+    Method.BALANCED_GOALS: goals.balanced_goals,
+    Method.WEIGHTED_GOALS: goals.weighted_goals,
+    Method.MINMAX_GOALS: goals.minmax_goals,
+    Method.PRIORITY_GOALS: goals.priority_goals,
+    Method.STABLE_CASH_FLOW: stable_cash_flow,
+}
+
+
+def recommend(problem: Problem, clock: Clock) -> Result:
+    """The one portfolio that the problem's method recommends, with no side tables."""
+    method = problem.settings.method
+    if method is Method.FUZZY_RANGE:
+        return fuzzy_range.result_of(problem, fuzzy_range.headline(problem, clock))
+    formulation = soft_budgets(problem, clock) if method is Method.SOFT_BUDGETS else _DIRECT[method](problem)
+    return Result(formulation, formulation.solve(clock))

@@ -1,0 +1,67 @@
+"""Goal programming: five ways to weigh the misses of several goals against each other."""
+
+from __future__ import annotations
+
+from capbudget_core.problem import Goal, Problem
+from capbudget_core.solving.formulation import Formulation
+from capbudget_core.solving.linear import ZERO, Linear
+from capbudget_core.solving.model import Source
+from capbudget_core.solving.portfolio import PortfolioModel
+from capbudget_core.wording import amount
+
+
+def fuzzy_goals(problem: Problem) -> Formulation:
+    """The greatest Σ weight × satisfaction."""
+    model = PortfolioModel(problem)
+    satisfaction = [goal.weight * (1 - tolerated_miss(model, goal)) for goal in problem.goals]
+    return Formulation(model, [Linear.sum(satisfaction)], goals=problem.goals)
+
+
+def balanced_goals(problem: Problem) -> Formulation:
+    """The greatest least satisfaction (Yaghoobi and Tamiz)."""
+    model = PortfolioModel(problem)
+    worst = model.greatest([tolerated_miss(model, goal) for goal in problem.goals])
+    return Formulation(model, [1 - worst], goals=problem.goals)
+
+
+def weighted_goals(problem: Problem) -> Formulation:
+    """The least Σ weight × miss."""
+    model = PortfolioModel(problem)
+    total = Linear.sum([goal.weight * miss(model, goal) for goal in problem.goals])
+    return Formulation(model, [-total], _least, problem.goals)
+
+
+def minmax_goals(problem: Problem) -> Formulation:
+    """The least greatest weight × miss."""
+    model = PortfolioModel(problem)
+    worst = model.greatest([goal.weight * miss(model, goal) for goal in problem.goals])
+    return Formulation(model, [-worst], _least, problem.goals)
+
+
+def priority_goals(problem: Problem) -> Formulation:
+    """The least Σ weight × miss for each priority in turn."""
+    model = PortfolioModel(problem)
+    totals = [
+        Linear.sum([goal.weight * miss(model, goal) for goal in problem.goals if goal.priority == priority])
+        for priority in sorted({goal.priority for goal in problem.goals})
+    ]
+    return Formulation(model, [-t for t in totals], lambda reached: [abs(x) for x in reached], problem.goals)
+
+
+def _least(reached: list[float]) -> float:
+    return abs(reached[0])
+
+
+def miss(model: PortfolioModel, goal: Goal) -> Linear:
+    """The unwanted deviation over its tolerance."""
+    deviation = model.total(goal) - goal.target
+    return model.greatest([ZERO, *(sign * deviation / unit for sign, unit in goal.sides)])
+
+
+def tolerated_miss(model: PortfolioModel, goal: Goal) -> Linear:
+    """A miss that may not pass 1."""
+    for sign, unit in goal.sides:
+        edge = goal.target + sign * unit
+        text = f"the goal on {goal.measure} tolerates no {'more' if sign > 0 else 'less'} than {amount(edge)}"
+        model.at_most(sign * model.total(goal), sign * edge, Source(goal.place, text))
+    return miss(model, goal)

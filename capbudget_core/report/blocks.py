@@ -1,0 +1,162 @@
+"""What a result sheet is made of, with no word on where it goes or how it is drawn."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, StrEnum
+
+from capbudget_core.errors import Place
+
+# A sheet is ours only if it has one of our names and this text in this cell; users' sheets have neither.
+MARK = "Written by capbudget and replaced on every run. To keep this sheet, rename it."
+MARK_ROW = 3
+FUND, LEAVE = "Fund", "Not funded"
+
+
+class SheetName(StrEnum):
+    SUMMARY = "Summary"
+    PORTFOLIO = "Portfolio"
+    RESOURCE_USE = "Resource use"
+    ALPHA_TABLE = "Alpha table"
+    ALPHA_SELECTION = "Alpha selection"
+    DEVIATIONS = "Deviations"
+    CASH_PROFILE = "Cash profile"
+    WHY = "Why"
+    FRONTIER = "Budget frontier"
+    COMPARE = "Compare"
+    STRESS = "Stress test"
+    SCENARIOS = "Scenario results"
+    FAULTS = "Input faults"
+
+
+def result_name(tab: str) -> SheetName | None:
+    """The result sheet that a tab of this name could be."""
+    plain = re.sub(r" \(results(?: \d+)?\)$", "", tab)
+    return next((name for name in SheetName if name.casefold() == plain.casefold()), None)
+
+
+def assign_tabs(
+    wanted: Sequence[SheetName], tabs: Collection[str], ours: Collection[str]
+) -> dict[SheetName, str]:
+    """The tab for each result sheet: the one it had before, or else a name that no sheet has."""
+    taken = {tab.casefold() for tab in tabs}
+    assigned = {}
+    for name in wanted:
+        options = (
+            str(name),
+            f"{name} (results)",
+            *(f"{name} (results {n})" for n in range(2, len(tabs) + 3)),
+        )
+        free = next(option for option in options if option.casefold() not in taken)
+        assigned[name] = next((tab for tab in ours if result_name(tab) is name), free)
+    return assigned
+
+
+class Format(Enum):
+    """AMOUNT and CHANGE take as many decimals as their column needs."""
+
+    TEXT = "General"
+    AMOUNT = "amount"
+    CHANGE = "change"
+    WHOLE = "#,##0"
+    RATIO = "0.00"
+    ALPHA = "0.0##"
+    PERCENT = "0.0%"
+    FINE_PERCENT = "0.00#%"
+    FLAG = "0"
+
+
+class Tone(Enum):
+    GOOD = "good"
+    MIDDLING = "middling"
+    BAD = "bad"
+    QUIET = "quiet"
+
+
+Value = str | float | Place | None
+DECISION_TONES: Mapping[Value, Tone] = {FUND: Tone.GOOD, LEAVE: Tone.QUIET}
+
+
+@dataclass(frozen=True)
+class Column:
+    """`tones` colours the cells that hold these values."""
+
+    header: str
+    format: Format = Format.TEXT
+    tones: Mapping[Value, Tone] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Table:
+    """`name` is the table's key in the Python API. `total` is a closing row that is not data."""
+
+    name: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Value]]
+    total: Sequence[Value] = ()
+
+
+@dataclass(frozen=True)
+class Fact:
+    label: str
+    value: Value
+    format: Format = Format.AMOUNT
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    tone: Tone | None = None
+
+
+class ChartKind(Enum):
+    BARS = "bars"
+    STACKED_BARS = "stacked bars"
+    COLUMNS = "columns"
+    LINES = "lines"
+    SCATTER = "scatter"
+
+    @property
+    def lies_flat(self) -> bool:
+        return self in (ChartKind.BARS, ChartKind.STACKED_BARS)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Drawn from the first `rows` rows of a table on the same sheet: column `x` against the `series`."""
+
+    kind: ChartKind
+    title: str
+    table: Table
+    x: int
+    series: range
+    x_title: str
+    y_title: str
+    rows: int | None = None
+    colours: tuple[str, ...] = ("#1F4E79", "#E08A1E", "#6A9F58", "#8C8C8C")
+
+
+Block = Heading | Paragraph | Fact | Table | Chart
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`lead` says the sheet's finding in a plain sentence."""
+
+    name: SheetName
+    lead: str
+    blocks: Sequence[Block] = ()
+
+
+def retired(name: SheetName) -> Sheet:
+    """What is left of a sheet that the last run did not make, but that the user's formulas point at."""
+    return Sheet(
+        name, "The last run did not make this sheet. It stays, empty, because your own work may refer to it."
+    )

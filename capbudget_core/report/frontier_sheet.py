@@ -1,0 +1,124 @@
+"""The Budget frontier sheet: what more or less of a resource would buy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from capbudget_core.analysis.frontier import SHARES, Curve, Frontier
+from capbudget_core.report import phrases
+from capbudget_core.report.blocks import (
+    Block,
+    Chart,
+    ChartKind,
+    Column,
+    Format,
+    Heading,
+    Paragraph,
+    Sheet,
+    SheetName,
+    Table,
+    Tone,
+    Value,
+)
+from capbudget_core.result import Result
+from capbudget_core.solving.outcome import Status
+from capbudget_core.wording import amount
+
+_SWAPS = (Column("Would enter"), Column("Would leave"))
+
+
+def frontier_sheet(result: Result, frontier: Frontier | None) -> Sheet:
+    if frontier is None:
+        return Sheet(
+            SheetName.FRONTIER,
+            "There is no frontier: it needs a resource with an Available amount, and a portfolio that fits it.",
+        )
+    problem, best = result.problem, frontier.best
+    assert best.chosen is not None
+    rows: list[list[Value]] = []
+    for step in frontier.steps:
+        entering, leaving = phrases.swaps(problem, best.chosen, step.outcome.chosen)
+        if step.outcome.status is Status.INFEASIBLE:
+            entering = "None: more of this alone adds no value"
+        available = frontier.model.case.limits[step.resource].available
+        label, proof = problem.resources[step.resource].label, phrases.proof(step.outcome, best)
+        rows.append([label, available, step.increase, step.gain, proof, entering, leaving])
+    columns = [
+        Column(header, Format.AMOUNT) for header in ("Available", "Smallest useful increase", "Value gained")
+    ]
+    blocks: list[Block] = [
+        Table("Next increase", [Column("Resource"), *columns, phrases.proof_column(), *_SWAPS], rows)
+    ]
+    if result.safe_alpha is not None:
+        blocks.append(
+            Paragraph(
+                f"Budgets and use are those of the pessimistic case at alpha {result.safe_alpha:g}.",
+                Tone.QUIET,
+            )
+        )
+    elif not problem.settings.method.maximises_value:
+        blocks.append(
+            Paragraph("This sheet is about the Max NPV portfolio, within the firm budgets.", Tone.QUIET)
+        )
+    blocks += _curves(result, frontier)
+    return Sheet(SheetName.FRONTIER, _lead(result, frontier), blocks)
+
+
+def _lead(result: Result, frontier: Frontier) -> str:
+    limits = frontier.model.case.limits
+    useful = [
+        (s.increase, s.gain, s.resource)
+        for s in frontier.steps
+        if s.increase is not None and s.gain is not None
+    ]
+    if not useful:
+        proven = all(step.outcome.finished for step in frontier.steps)
+        return (
+            "More of any one resource would add no value."
+            if proven
+            else "Time ran out before any useful increase was found."
+        )
+    increase, gain, resource = min(useful, key=lambda step: step[0] / (abs(limits[step[2]].available) or 1))
+    label = result.problem.resources[resource].label
+    return f"The nearest gain: {amount(increase)} more {label} would change the portfolio and add {amount(gain)} of value."
+
+
+def _curves(result: Result, frontier: Frontier) -> Iterator[Block]:
+    if not frontier.curves:
+        return
+    labels = [result.problem.resources[curve.resource].label for curve in frontier.curves]
+    values = [[None if o.chosen is None else o.reached for o in curve.outcomes] for curve in frontier.curves]
+    columns = [Column("Share of budget", Format.PERCENT), *(Column(label, Format.AMOUNT) for label in labels)]
+    table = Table("Frontier", columns, list(zip(SHARES, *values, strict=True)))
+    yield Heading("Best value as one budget moves")
+    yield Chart(
+        ChartKind.LINES,
+        "Budget frontier",
+        table,
+        0,
+        range(1, len(columns)),
+        "Share of today's budget",
+        "Best value",
+    )
+    yield table
+    yield Heading("What enters and leaves, against today's budget")
+    columns = [Column("Resource"), Column("Share of budget", Format.PERCENT), Column("Budget", Format.AMOUNT)]
+    columns += [Column("Value", Format.AMOUNT), phrases.proof_column(), *_SWAPS]
+    yield Table(
+        "Frontier steps",
+        columns,
+        [row for curve in frontier.curves for row in _steps(result, frontier, curve)],
+    )
+
+
+def _steps(result: Result, frontier: Frontier, curve: Curve) -> Iterator[list[Value]]:
+    assert frontier.best.chosen is not None
+    label, available = (
+        result.problem.resources[curve.resource].label,
+        frontier.model.case.limits[curve.resource].available,
+    )
+    for share, outcome in zip(SHARES, curve.outcomes, strict=True):
+        entering, leaving = phrases.swaps(result.problem, frontier.best.chosen, outcome.chosen)
+        value = None if outcome.chosen is None else outcome.reached
+        entering = "No portfolio" if outcome.status is Status.INFEASIBLE else entering
+        yield [label, share, available * share, value, phrases.proof(outcome), entering, leaving]

@@ -1,0 +1,327 @@
+"""Placing a sheet's blocks on a grid, so that a file and an open Excel get the very same cells."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from capbudget_core.errors import Place
+from capbudget_core.report.blocks import (
+    MARK,
+    Chart,
+    ChartKind,
+    Fact,
+    Format,
+    Heading,
+    Paragraph,
+    Sheet,
+    Table,
+    Tone,
+    Value,
+)
+
+NAVY, GREY, RULE = "#1F4E79", "#6B6B6B", "#D9D9D9"
+LINE_POINTS = 15
+_NARROWEST_PAGE, _WIDEST_TEXT, _TALLEST_ROW = 100, 46, 409
+_TONES = {
+    Tone.GOOD: ("#1E5C2E", "#D5ECD4"),
+    Tone.MIDDLING: ("#6B4E00", "#FFF1C9"),
+    Tone.BAD: ("#9C1C1C", "#FADBD8"),
+    Tone.QUIET: ("#7F7F7F", None),
+}
+
+
+@dataclass(frozen=True)
+class Style:
+    size: int = 11
+    bold: bool = False
+    colour: str | None = None
+    fill: str | None = None
+    number_format: str = "General"
+    align: str = "left"
+    wrap: bool = False
+    ruled: bool = False
+
+    @property
+    def indented(self) -> bool:
+        """Table cells keep clear of their neighbours."""
+        return (self.ruled or self.fill == NAVY) and self.align != "center"
+
+    def toned(self, tone: Tone | None) -> Style:
+        return replace(self, colour=_TONES[tone][0], fill=_TONES[tone][1]) if tone else self
+
+
+@dataclass(frozen=True)
+class Area:
+    """Rows and columns count from 1, and both ends are included."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+@dataclass(frozen=True)
+class PlacedChart:
+    """`series` includes the header row. Sizes are in points."""
+
+    chart: Chart
+    row: int
+    width: float
+    height: float
+    categories: Area
+    series: Area
+    x_format: str
+    y_format: str
+
+    @property
+    def x_span(self) -> dict[str, float]:
+        return {"min": 0, "max": 1} if self.chart.table.columns[self.chart.x].format is Format.ALPHA else {}
+
+    @property
+    def y_span(self) -> dict[str, float]:
+        """Bars start at zero, or their lengths would mislead, and shares end at 1 if they can."""
+        chart = self.chart
+        values = _numbers(chart.table, chart.series)
+        if chart.kind in (ChartKind.LINES, ChartKind.SCATTER) or min(values, default=0) < 0:
+            return {}
+        is_share = chart.table.columns[chart.series.start].format in (Format.PERCENT, Format.RATIO)
+        return (
+            {"min": 0, "max": 1}
+            if is_share and chart.kind.lies_flat and max(values, default=0) <= 1
+            else {"min": 0}
+        )
+
+
+@dataclass
+class Page:
+    widths: list[float]
+    rows: list[list[Value]] = field(default_factory=list)
+    styles: list[tuple[Area, Style]] = field(default_factory=list)
+    merges: list[Area] = field(default_factory=list)
+    heights: dict[int, float] = field(default_factory=dict)
+    charts: list[PlacedChart] = field(default_factory=list)
+    header_row: int | None = None
+    keep_together: dict[int, int] = field(default_factory=dict)
+
+    @property
+    def breaks(self) -> list[int]:
+        """The rows after which a printed page must end, so that no chart or short table is cut in two."""
+        across, down = (770, 500) if self.landscape else (523, 745)
+        room = 0.93 * down * max(1, sum(5.25 * width + 3.75 for width in self.widths) / across)
+        tops = [
+            0.0,
+            *itertools.accumulate(self.heights.get(r, LINE_POINTS) for r in range(1, len(self.rows) + 1)),
+        ]
+        breaks, start = [], 0
+        for row in range(1, max(self.keep_together, default=0) + 1):
+            last = self.keep_together.get(row, row)
+            last = last if tops[last] - tops[row - 1] < room else min(last, row + 3)
+            if tops[last] - tops[start] > room and row - 1 > start:
+                breaks.append(start := row - 1)
+        return breaks[:1000]
+
+    @property
+    def landscape(self) -> bool:
+        return sum(self.widths) > 115
+
+    @property
+    def frozen_row(self) -> int | None:
+        """A header low on the sheet cannot be frozen without filling the screen."""
+        return self.header_row if self.header_row and self.header_row <= 7 else None
+
+
+def text_width(text: str) -> float:
+    """In Excel's column units, erring wide."""
+    if text.isascii():
+        return len(text) + 0.35 * sum(map(str.isupper, text))
+    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1.15 for c in text)
+
+
+def line_count(text: str, width: float) -> int:
+    lines, used = 1, 0.0
+    for word in text.split(" "):
+        size = text_width(word)
+        if used and used + size > width:
+            lines, used = lines + 1, 0.0
+        lines += int(size // width) if size > width else 0
+        used += size % width + 1 if size > width else size + 1
+    return lines
+
+
+def number_format(kind: Format, values: Iterable[Value]) -> str:
+    if kind not in (Format.AMOUNT, Format.CHANGE):
+        return kind.value
+    sizes = [abs(value) for value in values if isinstance(value, int | float)]
+    largest = max(sizes, default=0)
+    whole = largest >= 1e5 or all(abs(size - round(size)) < 1e-9 for size in sizes)
+    if whole and any(1e-9 < size < 10 and abs(size - round(size)) > 1e-9 for size in sizes):
+        whole = False
+    code = "#,##0" if whole else "#,##0.00" if largest >= 1 else "0.0000"
+    return f"+{code};-{code};0" if kind is Format.CHANGE else code
+
+
+def _widths(table: Table) -> Iterator[float]:
+    for position, column in enumerate(table.columns):
+        values = {row[position] for row in (*table.rows, table.total) if row} - {None}
+        numbers = [value for value in values if isinstance(value, int | float)]
+        code = number_format(column.format, numbers).split(";")[0]
+        largest = max(map(abs, numbers), default=0) * (100 if "%" in code else 1)
+        digits = len(f"{largest:,.0f}") + len(code) - len(code.split(".")[0].rstrip("%")) + 1
+        words = max((text_width(str(v)) for v in values if isinstance(v, str | Place)), default=0)
+        header = max(text_width(column.header) / 2.5, *map(text_width, column.header.split() or [""])) * 1.1
+        yield min(_WIDEST_TEXT, max(digits, words, header)) + (1.5 if column.format is Format.FLAG else 3)
+
+
+def lay_out(sheet: Sheet) -> Page:
+    needs = [list(_widths(block)) for block in sheet.blocks if isinstance(block, Table)]
+    for fact in (block for block in sheet.blocks if isinstance(block, Fact)):
+        needs.append([min(_WIDEST_TEXT, text_width(fact.label) + 3), 12])
+    widths = [max(column) for column in itertools.zip_longest(*needs, fillvalue=0.0)] or [1.0]
+    stretch = max(1, _NARROWEST_PAGE / sum(widths))
+    writer = _Writer(Page([round(width * stretch, 1) for width in widths]))
+    writer.text(sheet.name, Style(16, True, NAVY))
+    writer.text(sheet.lead, Style(12, wrap=True))
+    writer.text(MARK, Style(8, colour=GREY))
+    first = 1
+    for before, block in zip([None, *sheet.blocks], sheet.blocks, strict=False):
+        runs_on = type(before) is type(block) and isinstance(block, Fact | Paragraph)
+        if not runs_on and not isinstance(before, Heading):
+            writer.page.rows.append([])
+        first = first if isinstance(before, Heading) else len(writer.page.rows) + 1
+        writer.add(block)
+        if (
+            isinstance(block, Chart)
+            or (isinstance(block, Table) and len(block.rows) < 20)
+            or isinstance(before, Heading)
+        ):
+            writer.page.keep_together[first] = len(writer.page.rows)
+    return writer.finish()
+
+
+class _Writer:
+    def __init__(self, page: Page) -> None:
+        self.page = page
+        self.tops: dict[str, int] = {}
+        self.charts: list[tuple[Chart, int, int]] = []
+
+    def add(self, block: Heading | Paragraph | Fact | Table | Chart) -> None:
+        if isinstance(block, Heading):
+            self.text(block.text, Style(13, True, NAVY))
+        elif isinstance(block, Paragraph):
+            self.text(block.text, Style(wrap=True).toned(block.tone))
+        elif isinstance(block, Fact):
+            self._fact(block)
+        elif isinstance(block, Table):
+            self._table(block)
+        else:
+            bars = block.rows or len(block.table.rows)
+            rows = min(26, 9 + math.ceil(1.1 * bars)) if block.kind.lies_flat else 17
+            self.charts.append((block, len(self.page.rows) + 1, rows))
+            self.page.rows.extend([] for _ in range(rows))
+
+    def text(self, text: str, style: Style) -> None:
+        self.page.rows.append([str(text)])
+        self._across(1, style)
+
+    def _across(self, left: int, style: Style) -> None:
+        """Spread the last row's last cell to the edge of the page."""
+        page, row = self.page, len(self.page.rows)
+        area = Area(row, left, row, len(page.widths))
+        page.styles.append((area, style))
+        if area.right > left:
+            page.merges.append(area)
+        room = sum(page.widths[left - 1 :]) * 11 / style.size
+        lines = line_count(str(page.rows[-1][-1]), room) if style.wrap else 1
+        page.heights[row] = min(_TALLEST_ROW, lines * style.size * 1.36 + 3)
+
+    def _fact(self, fact: Fact) -> None:
+        self.page.rows.append([fact.label, fact.value])
+        row = len(self.page.rows)
+        self.page.styles.append((Area(row, 1, row, 1), Style(bold=True, wrap=True, ruled=True)))
+        words = not isinstance(fact.value, int | float)
+        code = "General" if words else number_format(fact.format, [fact.value])
+        self._across(2, Style(number_format=code, wrap=words, ruled=True))
+        label_height = line_count(fact.label, self.page.widths[0] - 1) * LINE_POINTS + 3
+        self.page.heights[row] = max(self.page.heights[row], label_height)
+
+    def _table(self, table: Table) -> None:
+        page, top = self.page, len(self.page.rows) + 1
+        self.tops[table.name] = top
+        body = [*table.rows, *([table.total] if table.total else [])]
+        page.rows += [[column.header for column in table.columns], *map(list, body)]
+        self._fit(top, boldness=1.1)
+        runs: list[tuple[int, int, Style, int]] = []
+        for position, column in enumerate(table.columns):
+            values = [row[position] for row in body]
+            align = {Format.TEXT: "left", Format.FLAG: "center"}.get(column.format, "right")
+            code = number_format(column.format, values)
+            style = Style(number_format=code, align=align, wrap=column.format is Format.TEXT, ruled=True)
+            runs.append((top, top, Style(11, True, "#FFFFFF", NAVY, align=align, wrap=True), position + 1))
+            row = top + 1
+            for tone, cells in itertools.groupby(map(column.tones.get, values[: len(table.rows)])):
+                count = len(list(cells))
+                runs.append((row, row + count - 1, style.toned(tone), position + 1))
+                row += count
+            if table.total:
+                runs.append((row, row, replace(style, bold=True, fill="#EEF2F7"), position + 1))
+            if style.wrap:
+                room = page.widths[position] - 2
+                for number in (
+                    n for n, v in enumerate(values, top + 1) if isinstance(v, str) and 2 * len(v) > room
+                ):
+                    self._fit(number, position)
+        page.styles += _joined(runs)
+
+    def _fit(self, row: int, only: int | None = None, boldness: float = 1) -> None:
+        page = self.page
+        cells = page.rows[row - 1]
+        columns = range(len(cells)) if only is None else [only]
+        lines = max(line_count(str(cells[c]), (page.widths[c] - 1.4) / boldness) for c in columns)
+        if lines > 1 or only is None:
+            page.heights[row] = min(_TALLEST_ROW, max(page.heights.get(row, 0), lines * LINE_POINTS + 3))
+
+    def finish(self) -> Page:
+        page = self.page
+        width = min(sum(page.widths), 150) * 5.25
+        for chart, row, rows in self.charts:
+            table, top = chart.table, self.tops[chart.table.name]
+            bottom = top + (chart.rows or len(table.rows))
+            categories = Area(top + 1, chart.x + 1, bottom, chart.x + 1)
+            series = Area(top, chart.series.start + 1, bottom, chart.series.stop)
+            codes = (_axis_format(table, range(chart.x, chart.x + 1)), _axis_format(table, chart.series))
+            page.charts.append(
+                PlacedChart(chart, row, width, rows * LINE_POINTS - 4, categories, series, *codes)
+            )
+            page.heights |= dict.fromkeys(range(row, row + rows), LINE_POINTS)
+        page.header_row = next(iter(self.tops.values())) if len(self.tops) == 1 else None
+        return page
+
+
+def _numbers(table: Table, columns: range) -> list[float]:
+    return [value for row in table.rows for c in columns if isinstance(value := row[c], int | float)]
+
+
+def _axis_format(table: Table, columns: range) -> str:
+    kind = table.columns[columns.start].format
+    if kind in (Format.AMOUNT, Format.CHANGE):
+        values = _numbers(table, columns)
+        return "#,##0" if values and max(values) - min(values) >= 20 else "#,##0.0##"
+    return "0%" if kind is Format.PERCENT else kind.value
+
+
+def _joined(runs: Sequence[tuple[int, int, Style, int]]) -> list[tuple[Area, Style]]:
+    """Side-by-side runs of one style as single areas, since an open Excel is slow to format each."""
+    areas: list[tuple[Area, Style]] = []
+    last: dict[tuple[int, int, Style, int], int] = {}
+    for top, bottom, style, column in runs:
+        index = last.pop((top, bottom, style, column - 1), len(areas))
+        if index == len(areas):
+            areas.append((Area(top, column, bottom, column), style))
+        else:
+            areas[index] = (replace(areas[index][0], right=column), style)
+        last[top, bottom, style, column] = index
+    return areas

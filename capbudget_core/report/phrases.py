@@ -1,0 +1,56 @@
+"""Wording that several result sheets share."""
+
+from __future__ import annotations
+
+from capbudget_core.fuzzy import Flags
+from capbudget_core.problem import Problem
+from capbudget_core.report.blocks import Column, Format, Tone, Value
+from capbudget_core.result import Conflict, Result
+from capbudget_core.solving.outcome import Outcome, Status
+from capbudget_core.options import OBJECTIVES
+from capbudget_core.wording import amount, listing
+
+PROVEN, WITHIN_GAP, UNPROVEN, NO_TIME = "Proven", "Within Gap", "Not proven", "Out of time"
+_PROOF_TONES: dict[Value, Tone] = {UNPROVEN: Tone.BAD, NO_TIME: Tone.BAD, WITHIN_GAP: Tone.MIDDLING}
+
+
+def proof_column(header: str = "Proof") -> Column:
+    return Column(header, tones=_PROOF_TONES)
+
+
+def proof(*outcomes: Outcome) -> str:
+    """How far a figure can be trusted that rests on these solves, its own first."""
+    if outcomes[0].status is Status.UNKNOWN:
+        return NO_TIME
+    if not all(outcome.finished for outcome in outcomes):
+        return UNPROVEN
+    return WITHIN_GAP if any(outcome.gap for outcome in outcomes) else PROVEN
+
+
+def names(problem: Problem, projects: Flags, most: int = 30) -> str:
+    return listing(problem.ids(projects), most)
+
+
+def swaps(problem: Problem, before: Flags, after: Flags | None) -> list[Value]:
+    """The projects that enter, and those that leave."""
+    return (
+        [None, None] if after is None else [names(problem, after & ~before), names(problem, before & ~after)]
+    )
+
+
+def conflict_text(conflict: Conflict, most: int = 8) -> str:
+    return listing([f"{row.text} ({row.place})" for row in conflict.rows], most)
+
+
+def objective_column(result: Result, prefix: str = "") -> Column:
+    name = OBJECTIVES[result.problem.settings.method]
+    header = prefix + name[0].lower() + name[1:] if prefix else name
+    if isinstance(result.objective, list):
+        return Column(header)
+    return Column(header, Format.CHANGE if prefix else Format.AMOUNT)
+
+
+def objective_value(objective: float | list[float] | None) -> Value:
+    if isinstance(objective, list):
+        return "; ".join(amount(round(level, 9)) for level in objective)
+    return None if objective is None else round(objective, 9) + 0.0

@@ -1,0 +1,90 @@
+"""The Scenario results sheet: the plan as it stands and every scenario, side by side."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from capbudget_core.options import OBJECTIVES
+from capbudget_core.report import phrases
+from capbudget_core.report.blocks import (
+    Block,
+    Chart,
+    ChartKind,
+    Column,
+    Format,
+    Heading,
+    Paragraph,
+    Sheet,
+    SheetName,
+    Table,
+    Tone,
+    Value,
+)
+from capbudget_core.result import Result
+from capbudget_core.study import Study
+from capbudget_core.wording import amount, counted
+
+BASE = "As entered"
+
+
+def scenario_sheet(study: Study) -> Sheet:
+    base, problem = study.result, study.result.problem
+    runs = [(BASE, base), *((run.scenario.name, run.result) for run in study.scenarios)]
+    columns = [Column("Scenario"), Column("Value", Format.AMOUNT), Column("Change in value", Format.CHANGE)]
+    columns += [Column("Projects", Format.WHOLE), Column("Objective", Format.AMOUNT), phrases.proof_column()]
+    overview = Table(
+        "Scenarios", [*columns, Column("Adds"), Column("Drops")], [_row(*run, base) for run in runs]
+    )
+    portfolios = [result.chosen for _, result in runs if result.chosen is not None]
+    if not portfolios:
+        return Sheet(SheetName.SCENARIOS, "No scenario gave a portfolio.", [overview])
+    counts = np.sum(portfolios, axis=0)
+    marks: dict[Value, Tone] = {1: Tone.GOOD, 0: Tone.QUIET, "Yes": Tone.GOOD}
+    grid = Table(
+        "Scenario selection",
+        [
+            Column("Project"),
+            Column("In all", Format.FLAG, marks),
+            *(Column(name, Format.FLAG, marks) for name, _ in runs),
+        ],
+        [
+            [problem.projects[index].title, "Yes" if counts[index] == len(portfolios) else "No"]
+            + [None if result.chosen is None else int(result.chosen[index]) for _, result in runs]
+            for index in np.argsort(-counts, kind="stable").tolist()
+            if counts[index]
+        ],
+    )
+    objectives = dict.fromkeys(
+        f"{m}: {OBJECTIVES[m]}" for m in (result.problem.settings.method for _, result in runs)
+    )
+    blocks: list[Block] = [
+        Chart(ChartKind.BARS, "Value in each scenario", overview, 0, range(1, 2), "Scenario", "Value"),
+        overview,
+    ]
+    blocks += [
+        Paragraph(f"The objective of {'; of '.join(objectives)}.", Tone.QUIET),
+        Heading("What each scenario changes"),
+    ]
+    for run in study.scenarios:
+        changes = run.scenario.changes
+        more = f"; and {len(changes) - 12} more" if len(changes) > 12 else ""
+        blocks.append(Paragraph(f"{run.scenario.name}. {'; '.join(changes[:12])}{more}."))
+        blocks += [
+            Paragraph(note, Tone.MIDDLING) for note in (*run.result.notes, *run.result.formulation.warnings)
+        ]
+    values = [result.value for _, result in runs if result.value is not None]
+    common = counts == len(portfolios)
+    lead = f"Across the scenarios the value runs from {amount(min(values))} to {amount(max(values))}. "
+    lead += f"Common to all that have a portfolio: {counted(int(common.sum()), 'project')}"
+    lead += f", {phrases.names(problem, common)}." if common.any() else "."
+    return Sheet(SheetName.SCENARIOS, lead, [*blocks, Heading("Projects funded"), grid])
+
+
+def _row(name: str, result: Result, base: Result) -> list[Value]:
+    proof = phrases.proof(result.outcome) if result.formulation.exact else phrases.UNPROVEN
+    if result.chosen is None or result.value is None:
+        return [name, None, None, None, None, proof, "No portfolio", None]
+    change = None if base.value is None else round(result.value - base.value, 9) + 0.0
+    before = np.zeros_like(result.chosen) if base.chosen is None else base.chosen
+    figures = [result.value, change, len(result.selected), phrases.objective_value(result.objective)]
+    return [name, *figures, proof, *phrases.swaps(result.problem, before, result.chosen)]

@@ -1,0 +1,49 @@
+"""Which result sheets a study has, and in what order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from capbudget_core.analysis.explanation import Explanation
+from capbudget_core.options import Method
+from capbudget_core.report.alpha_sheets import alpha_selection_sheet, alpha_table_sheet
+from capbudget_core.report.blocks import Sheet
+from capbudget_core.report.cash_sheet import cash_sheet
+from capbudget_core.report.compare_sheet import compare_sheet
+from capbudget_core.report.frontier_sheet import frontier_sheet
+from capbudget_core.report.goal_sheets import deviations_sheet
+from capbudget_core.report.portfolio_sheets import portfolio_sheet, resource_sheet
+from capbudget_core.report.scenario_sheet import scenario_sheet
+from capbudget_core.report.stress_sheet import stress_sheet
+from capbudget_core.report.summary import summary_sheet
+from capbudget_core.report.why_sheet import why_sheet
+from capbudget_core.result import Result
+from capbudget_core.study import Study
+
+
+def result_sheets(study: Study) -> list[Sheet]:
+    sheets = [summary_sheet(study), *_method_sheets(study.result)]
+    if study.explanation:
+        sheets += _reason_sheets(study.result, study.explanation)
+    if study.scenarios:
+        sheets.append(scenario_sheet(study))
+    return sheets
+
+
+def _method_sheets(result: Result) -> Iterator[Sheet]:
+    method, chosen = result.problem.settings.method, result.chosen
+    if chosen is not None:
+        yield from (portfolio_sheet(result, chosen), resource_sheet(result))
+    if result.levels:
+        yield from (alpha_table_sheet(result), alpha_selection_sheet(result))
+    if chosen is not None and method.uses_goals:
+        yield deviations_sheet(result)
+    if chosen is not None and method is Method.STABLE_CASH_FLOW:
+        yield cash_sheet(result, chosen)
+
+
+def _reason_sheets(result: Result, explanation: Explanation) -> Iterator[Sheet]:
+    yield why_sheet(result, explanation)
+    yield frontier_sheet(result, explanation.frontier)
+    yield compare_sheet(result, explanation.comparison)
+    yield stress_sheet(result, explanation.stress)

@@ -1,0 +1,100 @@
+"""The Why sheet: what reversing each decision would cost."""
+
+from __future__ import annotations
+
+from capbudget_core.analysis.explanation import Explanation
+from capbudget_core.analysis.why import Reversal
+from capbudget_core.report import phrases
+from capbudget_core.report.blocks import (
+    DECISION_TONES,
+    FUND,
+    LEAVE,
+    Block,
+    Chart,
+    ChartKind,
+    Column,
+    Format,
+    Paragraph,
+    Sheet,
+    SheetName,
+    Table,
+    Tone,
+    Value,
+)
+from capbudget_core.result import Result
+from capbudget_core.wording import amount
+
+_CHARTED = 15
+
+
+def why_sheet(result: Result, explanation: Explanation) -> Sheet:
+    problem = result.problem
+    by_value = problem.settings.method.maximises_value
+    reversals = sorted(explanation.reversals, key=lambda r: (r.value_lost is None, abs(r.value_lost or 0)))
+    columns = [Column("ID"), Column("Name"), Column("Decision", tones=DECISION_TONES)]
+    columns += [Column("Value lost if reversed", Format.AMOUNT)]
+    columns += [] if by_value else [phrases.objective_column(result, "Change in ")]
+    columns += [
+        phrases.proof_column(),
+        Column("Would enter"),
+        Column("Would leave"),
+        Column("Why it cannot be reversed"),
+    ]
+    rows = []
+    for reversal in reversals:
+        project, outcome = problem.projects[reversal.project], reversal.outcome
+        row: list[Value] = [
+            project.id,
+            project.name,
+            FUND if reversal.selected else LEAVE,
+            reversal.value_lost,
+        ]
+        row += [] if by_value else [phrases.objective_value(reversal.objective_change)]
+        row += [
+            phrases.proof(outcome, result.outcome),
+            *phrases.swaps(problem, explanation.chosen, outcome.chosen),
+        ]
+        rows.append([*row, phrases.conflict_text(reversal.obstacle, 4) if reversal.obstacle else None])
+    table = Table("Why", columns, rows)
+    priced = [reversal for reversal in reversals if reversal.value_lost is not None]
+    blocks: list[Block] = [table]
+    if priced:
+        blocks.insert(
+            0,
+            Chart(
+                ChartKind.BARS,
+                "The closest calls",
+                table,
+                0,
+                range(3, 4),
+                "Project",
+                "Value lost if reversed",
+                min(_CHARTED, len(priced)),
+            ),
+        )
+    if any((reversal.value_lost or 0) < 0 for reversal in priced):
+        cause = (
+            "the search stopped short of the very best"
+            if by_value
+            else "this method does not seek value alone"
+        )
+        blocks.append(
+            Paragraph(f"A negative loss is a gain in value, which is possible because {cause}.", Tone.QUIET)
+        )
+    return Sheet(SheetName.WHY, _lead(result, priced, bool(reversals)), blocks)
+
+
+def _lead(result: Result, priced: list[Reversal], any_optional: bool) -> str:
+    if not priced:
+        return "No reversal of a decision gave a portfolio." if any_optional else "No project is optional."
+    closest = priced[0]
+    lost, title = closest.value_lost or 0, result.problem.projects[closest.project].title
+    effect = (
+        f"{'lose' if lost > 0 else 'gain'} {amount(abs(lost))} of value"
+        if lost
+        else "change the value by nothing"
+    )
+    return (
+        "Each row shows the best plan with that one decision reversed. The closest call in value is "
+        f"{title}: {'dropping' if closest.selected else 'funding'} it would {effect}."
+    )

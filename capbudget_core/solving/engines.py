@@ -1,0 +1,227 @@
+"""The one file that calls a solver: CBC or HiGHS through PuLP, and HiGHS for linear relaxations."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import re
+import subprocess
+import tempfile
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from capbudget_core.clock import Clock
+from capbudget_core.errors import SolverError
+from capbudget_core.fuzzy import Array
+from capbudget_core.options import Solver
+from capbudget_core.solving.program import Program
+from capbudget_core.solving.relaxation import Relaxation
+
+# Solvers' tolerances are absolute, so every objective is scaled to this largest weight.
+_OBJECTIVE_SIZE = 1e5
+_CBC_OPTIONS = "-preprocess off -cuts off -integerTolerance 1e-9 -primalTolerance 1e-8 -timeMode elapsed"
+# With a good selection in hand, CBC's own heuristics and most of its look-ahead cost more than they save.
+_CBC_PROOF_OPTIONS = "-heuristics off -strong 2 -trust 2"
+_NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+
+
+@dataclass(frozen=True)
+class Request:
+    """Find the best point worth `wanted` or more; gains below `step` need not be chased."""
+
+    wanted: float
+    step: float
+    has_good_start: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """A solver's claim, not yet checked. `finished` with no point means that none is worth `wanted`."""
+
+    point: Array | None
+    finished: bool
+    bound: float = math.inf
+
+
+def _scale(program: Program) -> float:
+    return _OBJECTIVE_SIZE / (float(np.abs(program.gain).max(initial=0)) or _OBJECTIVE_SIZE)
+
+
+def relax(program: Program, clock: Clock) -> Relaxation | None:
+    """The linear relaxation, or None if not even parts of projects fit."""
+    unpriced = Relaxation.priced(program, (program.gain > 0).astype(float), np.zeros(len(program.limit)))
+    if not len(program.limit):
+        return unpriced
+    try:
+        import highspy
+    except ImportError:
+        return unpriced
+    scale = _scale(program) / 100
+    highs = highspy.Highs()
+    for option in {"output_flag": False, "presolve": "off", "threads": 1, "time_limit": clock.left}.items():
+        highs.setOptionValue(*option)
+    highs.addCols(len(program.gain), -scale * program.gain, program.lower, program.upper, 0, [], [], [])
+    rows, matrix = len(program.limit), (program.starts[:-1], program.column, program.weight)
+    highs.addRows(rows, np.full(rows, -np.inf), program.limit, len(program.weight), *matrix)
+    highs.run()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        _, has_ray, ray = highs.getDualRay()
+        idle = replace(program, gain=np.zeros_like(program.gain), offset=0.0)
+        # A ray proves it: with nothing to gain, a bound below zero leaves no point at all.
+        return None if has_ray and Relaxation.priced(idle, unpriced.point, -ray).bound < 0 else unpriced
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return unpriced
+    solution = highs.getSolution()
+    return Relaxation.priced(program, np.array(solution.col_value), -np.array(solution.row_dual) / scale)
+
+
+def solve(program: Program, request: Request, solver: Solver, clock: Clock) -> Answer:
+    """Ask the chosen solver, and the other if that one fails."""
+    scale = _scale(program)
+    scaled = replace(program, gain=program.gain * scale, offset=0.0)
+    asked = replace(request, wanted=(request.wanted - program.offset) * scale, step=request.step * scale)
+    failures = []
+    for name in sorted(ENGINES, key=lambda name: name is not solver):
+        try:
+            answer = ENGINES[name](scaled, asked, clock)
+        except SolverError as error:
+            failures.append(f"{name}: {error}")
+        else:
+            clock.engines.add(name)
+            return replace(answer, bound=answer.bound / scale + program.offset)
+    raise SolverError(f"No solver could run ({'; '.join(failures)}). Install capbudget again.")
+
+
+def _as_pulp(program: Program) -> tuple[Any, list[Any]]:
+    import pulp
+
+    problem = pulp.LpProblem("portfolio", pulp.LpMinimize)
+    ranges = zip(program.lower.tolist(), program.upper.tolist(), program.whole.tolist(), strict=True)
+    variables = [
+        problem.add_variable(f"x{index:07}", low, high, pulp.LpInteger if whole else pulp.LpContinuous)
+        for index, (low, high, whole) in enumerate(ranges)
+    ]
+    problem.setObjective(pulp.LpAffineExpression(zip(variables, (-program.gain).tolist(), strict=True)))
+    terms = list(zip([variables[c] for c in program.column.tolist()], program.weight.tolist(), strict=True))
+    starts = program.starts.tolist()
+    for start, end, limit in zip(starts, starts[1:], program.limit.tolist(), strict=False):
+        problem += pulp.LpConstraint(
+            pulp.LpAffineExpression(terms[start:end]), pulp.LpConstraintLE, rhs=limit
+        )
+    return problem, variables
+
+
+def cbc_path() -> str:
+    import pulp
+
+    return str(pulp.PULP_CBC_CMD.pulp_cbc_path)
+
+
+def _cbc(program: Program, request: Request, clock: Clock) -> Answer:
+    # PuLP writes the model, but its own launcher cannot be stopped, splits paths at spaces, and reports
+    # "Optimal" at a time limit.
+    options = f"{_CBC_OPTIONS} -increment {request.step!r} -allowableGap {request.step!r}"
+    if request.has_good_start:
+        options += f" {_CBC_PROOF_OPTIONS}"
+    if math.isfinite(request.wanted):
+        options += f" -cutoff {-request.wanted!r}"
+    try:
+        with tempfile.TemporaryDirectory(prefix="capbudget-") as name:
+            folder = Path(name)
+            _as_pulp(program)[0].writeMPS(str(folder / "model.mps"))
+            seconds = max(0.01, clock.left * 0.95 - 0.03)
+            command = f"model.mps {options} -seconds {seconds:.3f} -solve -solution answer.txt"
+            if not _run([cbc_path(), *command.split()], folder, clock):
+                return Answer(None, False)
+            return _cbc_answer(folder, len(program.gain), seconds)
+    except OSError as error:
+        raise SolverError(error.strerror or str(error)) from error
+
+
+def _run(command: list[str], folder: Path, clock: Clock) -> bool:
+    """Run a solver process, which never outlives this call. False if it had to be stopped."""
+    with (
+        (folder / "log.txt").open("wb") as log,
+        subprocess.Popen(
+            command,
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=subprocess.PIPE,
+            creationflags=_NO_WINDOW,
+        ) as process,
+    ):
+        try:
+            while clock.left:
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    process.communicate(timeout=min(0.1, clock.left))
+                    if process.returncode:
+                        raise SolverError(f"it ended with code {process.returncode}")
+                    return True
+            return False
+        finally:
+            process.kill()
+
+
+def _cbc_answer(folder: Path, count: int, seconds: float) -> Answer:
+    verdict, *lines = (folder / "answer.txt").read_text().splitlines() or [""]
+    log = (folder / "log.txt").read_text(errors="replace")
+    spent = re.search(r"Wallclock seconds\): +(\S+)", log)
+    # CBC can mistake an LP that it stopped for one with no solution.
+    in_time = "ctrl-c" not in log and (spent is None or float(spent[1]) < seconds)
+    if verdict.startswith(("Infeasible", "Integer infeasible")):
+        return Answer(None, in_time)
+    if not verdict.startswith(("Optimal", "Stopped")):
+        raise SolverError(f'it answered "{verdict}"')
+    point = np.zeros(count)
+    for name, value in re.findall(r" x(\d+) +(\S+)", "\n".join(lines)):
+        point[int(name)] = float(value)
+    stated = re.search(r"Lower bound: +(-?\d+\.\d+)", log)
+    bound = 1e-3 - float(stated[1]) if stated else math.inf  # printed to three decimals
+    return Answer(
+        None if "no integer" in verdict else point, in_time and verdict.startswith("Optimal"), bound
+    )
+
+
+def _highs(program: Program, request: Request, clock: Clock) -> Answer:
+    import pulp
+
+    if not pulp.HiGHS().available():
+        raise SolverError("the package highspy does not load")
+    problem, _ = _as_pulp(program)
+    engine = pulp.HiGHS(
+        msg=False,
+        threads=1,
+        gapRel=0,
+        gapAbs=request.step,
+        objective_bound=-request.wanted,
+        presolve="off",
+        mip_feasibility_tolerance=1e-9,
+    )
+    engine.createAndConfigureSolver(problem)
+    engine.buildSolverModel(problem)
+    highs = problem.solverModel
+    highs.setOptionValue("time_limit", clock.left)
+    highs.cbMipInterrupt.subscribe(_interrupt_on, clock.cancelled)
+    engine.callSolver(problem)
+    status, info = highs.getModelStatus().name, highs.getInfo()
+    if status in ("kInfeasible", "kObjectiveBound"):
+        return Answer(None, True)
+    if status not in ("kOptimal", "kTimeLimit", "kInterrupt"):
+        raise SolverError(f'it answered "{status}"')
+    point = np.array(highs.getSolution().col_value) if info.primal_solution_status == 2 else None
+    return Answer(point, status == "kOptimal", -info.mip_dual_bound if program.whole.any() else math.inf)
+
+
+def _interrupt_on(event: Any) -> None:
+    cancelled: threading.Event = event.user_data
+    if cancelled.is_set():
+        event.interrupt()
+
+
+ENGINES: dict[Solver, Callable[[Program, Request, Clock], Answer]] = {Solver.CBC: _cbc, Solver.HIGHS: _highs}

@@ -1,0 +1,47 @@
+"""What a solve ends with."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from capbudget_core.fuzzy import Flags
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A checked selection, the objective that it reaches, and a bound that no selection passes.
+
+    With several objectives in turn, these describe the first that is not proven: number `stage`.
+    """
+
+    status: Status
+    chosen: Flags | None = None
+    reached: float = -math.inf
+    bound: float = math.inf
+    stage: int = 0
+
+    @property
+    def finished(self) -> bool:
+        return self.status in (Status.OPTIMAL, Status.INFEASIBLE)
+
+    @property
+    def gap(self) -> float | None:
+        """How much better the best could be, as a share of what was reached (1 if that is zero)."""
+        if self.chosen is None:
+            return None
+        short = max(0.0, self.bound - self.reached)
+        return short / (abs(self.reached) or short or 1.0)
+
+    def merged(self, other: Outcome) -> Outcome:
+        """The best of two unfinished attempts at the same solve."""
+        best = max(self, other, key=lambda outcome: (outcome.stage, outcome.reached))
+        return replace(best, bound=min(self.bound, other.bound)) if self.stage == other.stage else best

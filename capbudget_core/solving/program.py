@@ -1,0 +1,151 @@
+"""A model as a sparse matrix, shrunk and scaled for a solver.
+
+What a solver gets is always a relaxation: it may let a forbidden selection through, which the model's own
+check then catches, but it never shuts out an allowed one.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from capbudget_core.fuzzy import Array, Flags, Indices
+from capbudget_core.solving.linear import ZERO, Linear
+from capbudget_core.solving.model import ROUNDING, Model
+
+# Solvers misjudge points that lie within their own tolerance of a limit, and real portfolios often sit
+# exactly on one. Moving each limit out by this share of its largest weight moves that danger off the data.
+MARGIN = 7.3e-7
+# Whole-number rows with weights up to this need no margin: a breach is at least 1.
+PLAIN_WEIGHT = 2.0**14
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Maximise gain · x + offset, with the matrix (row, column, weight) · x ≤ limit. Rows are in order."""
+
+    gain: Array
+    offset: float
+    lower: Array
+    upper: Array
+    whole: Flags
+    variable: Indices
+    row: Indices
+    column: Indices
+    weight: Array
+    limit: Array
+    defining: Flags
+
+    @staticmethod
+    def of(model: Model, objective: Linear) -> Program:
+        """The model's rows come first, under their own numbers."""
+        rows = [row.excess for row in model.rows] + [d for helper in model.helpers for d in helper.definition]
+        lower, upper = model.bounds()
+        gain = np.zeros(len(lower))
+        gain[objective.index] = objective.weight
+        program = Program(
+            gain,
+            objective.constant,
+            lower,
+            upper,
+            whole=np.array([True] * model.projects + [helper.whole for helper in model.helpers]),
+            variable=np.arange(len(lower)),
+            row=np.repeat(np.arange(len(rows)), [len(row.index) for row in rows]),
+            column=np.concatenate([row.index for row in [ZERO, *rows]]),
+            weight=np.concatenate([row.weight for row in [ZERO, *rows]]),
+            limit=np.array([-row.constant for row in rows], dtype=float),
+            defining=np.arange(len(rows)) >= len(model.rows),
+        )
+        reach = np.maximum(np.abs(lower), np.abs(upper))[program.column]
+        sizes = program.by_row(np.abs(program.weight) * reach) + np.abs(program.limit)
+        return replace(program, limit=program.limit + 4 * ROUNDING * sizes)
+
+    def by_row(self, entries: Array | Flags) -> Array:
+        return np.bincount(self.row, entries, minlength=len(self.limit)).astype(float)
+
+    def by_column(self, entries: Array) -> Array:
+        return np.bincount(self.column, entries, minlength=len(self.gain)).astype(float)
+
+    @property
+    def starts(self) -> Indices:
+        """Where each row's entries begin, and last where they all end."""
+        return np.searchsorted(self.row, np.arange(len(self.limit) + 1))
+
+    def _extreme_totals(self, if_positive: Array, if_negative: Array) -> Array:
+        ends = np.where(self.weight > 0, if_positive[self.column], if_negative[self.column])
+        return self.by_row(self.weight * ends)
+
+    def tightened(self) -> Program | None:
+        """With the 0-1 choices fixed that some row leaves no room for; None if nothing fits."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        for _ in range(5):
+            room = self.limit - self._extreme_totals(lower, upper)
+            if (room < 0).any() or (lower > upper).any():
+                return None
+            open_choice = self.whole & (upper - lower == 1)
+            forced = open_choice[self.column] & (np.abs(self.weight) > room[self.row])
+            if not forced.any():
+                break
+            down, up = self.column[forced & (self.weight > 0)], self.column[forced & (self.weight < 0)]
+            upper[down], lower[up] = lower[down], upper[up]
+        return None if (lower > upper).any() else replace(self, lower=lower, upper=upper)
+
+    def shrunk(self) -> Program | None:
+        """Scaled, and without fixed variables or rows that cannot bind; None if nothing fits."""
+        free = self.lower < self.upper
+        settled = np.where(free, 0.0, self.lower)
+        needed = self._extreme_totals(self.upper, self.lower) > self.limit
+        entries = free[self.column] & needed[self.row]
+        if (needed & (self.by_row(entries) == 0)).any():
+            return None
+        return Program(
+            self.gain[free],
+            self.offset + float(self.gain @ settled),
+            self.lower[free],
+            self.upper[free],
+            self.whole[free],
+            self.variable[free],
+            row=(np.cumsum(needed) - 1)[self.row[entries]],
+            column=(np.cumsum(free) - 1)[self.column[entries]],
+            weight=self.weight[entries],
+            limit=(self.limit - self.by_row(self.weight * settled[self.column]))[needed],
+            defining=self.defining[needed],
+        )._scaled()
+
+    def _scaled(self) -> Program:
+        largest = np.zeros(len(self.limit))
+        np.maximum.at(largest, self.row, np.abs(self.weight))
+        fractional = (self.weight != np.round(self.weight)) | ~self.whole[self.column]
+        plain = (self.by_row(fractional) == 0) & (largest <= PLAIN_WEIGHT)
+        eased = self.limit + np.where(self.defining, 0, MARGIN * largest)
+        limit = np.where(plain, np.floor(self.limit), eased)
+        return replace(self, weight=self.weight / largest[self.row], limit=limit / largest)
+
+    def sharpened(self, row: int) -> Program:
+        """With a row repeated as long addition, which solvers can judge 8,000 times more finely.
+
+        Each weight is split into whole units and a remainder. One new row adds up the units, another the
+        remainders, and a whole-number variable carries between them.
+        """
+        columns, weights = self.column[self.row == row], self.weight[self.row == row]
+        if not self.whole[columns].all():
+            return self
+        unit = 2.0 ** np.ceil(np.log2(np.abs(weights).max())) / PLAIN_WEIGHT
+        units, remainders = np.divmod(weights, unit)
+        columns = np.append(columns, len(self.gain))
+        weight = np.concatenate([units, [1], remainders, [-unit]])
+        used = weight != 0
+        return replace(
+            self,
+            gain=np.append(self.gain, 0),
+            lower=np.append(self.lower, 0),
+            upper=np.append(self.upper, len(columns)),
+            whole=np.append(self.whole, True),
+            variable=np.append(self.variable, len(self.gain)),
+            row=np.append(self.row, np.repeat(len(self.limit) + np.arange(2), len(columns))[used]),
+            column=np.append(self.column, np.tile(columns, 2)[used]),
+            weight=np.append(self.weight, weight[used]),
+            limit=np.append(self.limit, divmod(self.limit[row], unit)),
+            defining=np.append(self.defining, [False, False]),
+        )

@@ -1,0 +1,182 @@
+"""The search for a proven optimum: bound, guess, narrow, ask a solver, and check its answer."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from capbudget_core.clock import Clock
+from capbudget_core.fuzzy import Array, Flags
+from capbudget_core.problem import Settings
+from capbudget_core.solving import engines
+from capbudget_core.solving.beam import beam_search
+from capbudget_core.solving.linear import Linear
+from capbudget_core.solving.model import Model, Row
+from capbudget_core.solving.outcome import Outcome, Status
+from capbudget_core.solving.program import Program
+from capbudget_core.solving.relaxation import Relaxation
+
+# (projects in doubt, partial selections kept) for each pass of the beam search.
+BEAM_PASSES = ((80, 200), (250, 600), (700, 1500))
+# The finest gain that a solver is asked to chase, as a share of the objective's largest weight.
+_RESOLUTION = 1e-11
+
+
+def maximise_in_turn(
+    model: Model, objectives: Sequence[Linear], settings: Settings, clock: Clock, starts: Sequence[Flags] = ()
+) -> Outcome:
+    """Maximise each objective among the selections that are best for the ones before it."""
+    model = model.copy()
+    outcomes: list[Outcome] = []
+    for stage, objective in enumerate(objectives):
+        last = stage == len(objectives) - 1
+        outcome = maximise(model, objective, settings, clock if last else clock.share(0.8), starts)
+        if outcome.chosen is None:
+            return outcome
+        outcomes.append(replace(outcome, stage=stage))
+        model.at_least(objective, outcome.reached - model.noise(objective))
+        starts = [outcome.chosen]
+    telling = next((outcome for outcome in outcomes if not outcome.finished), outcomes[0])
+    return replace(telling, chosen=outcomes[-1].chosen)
+
+
+def maximise(
+    model: Model, objective: Linear, settings: Settings, clock: Clock, starts: Sequence[Flags] = ()
+) -> Outcome:
+    search = _Search(model, objective, settings, clock)
+    for start in starts:
+        search.offer(start)
+    return search.run()
+
+
+def least_gain(model: Model, objective: Linear) -> float:
+    """The smallest improvement that counts: just under a unit or a cent if all weights are whole in those."""
+    weights, noise = objective.weight, model.noise(objective)
+    finest = max(noise, _RESOLUTION * float(np.abs(weights).max(initial=1e-30)))
+    helpers = objective.index[objective.index >= model.projects] - model.projects
+    if all(model.helpers[helper].whole for helper in helpers):
+        for grain in (1, 0.1, 0.01, 1e-3, 1e-4):
+            if np.abs(weights - np.round(weights / grain) * grain).sum() + noise < 0.001 * grain:
+                return max(0.99 * grain, min(finest, grain / 2))
+    return finest
+
+
+class _Search:
+    def __init__(self, model: Model, objective: Linear, settings: Settings, clock: Clock) -> None:
+        self.model, self.objective, self.settings, self.clock = model, objective, settings, clock
+        self.grain = least_gain(model, objective)
+        self.best: Flags | None = None
+        self.reached = -math.inf
+        self.bound = math.inf
+
+    @property
+    def step(self) -> float:
+        """The least gain worth chasing. It stays valid for any better selection that is found later."""
+        smallest = 0.0 if self.best is None else max(0.0, self.reached, -self.bound)
+        return max(self.grain, self.settings.gap * smallest * (1 - 1e-9))
+
+    @property
+    def proven(self) -> bool:
+        return self.best is not None and self.bound <= self.reached + self.step
+
+    def offer(self, chosen: Flags) -> None:
+        worth = self.model.evaluate(self.objective, chosen)
+        if worth > self.reached and not self.model.broken(chosen):
+            self.best, self.reached = chosen, worth
+
+    def run(self) -> Outcome:
+        if not self.clock.whole_run().left:
+            size = self.model.size(self.objective)
+            self.bound = self.objective.constant + size
+            return self._outcome(False)
+        full = Program.of(self.model, self.objective).tightened()
+        program = full.shrunk() if full else None
+        relaxed = engines.relax(program, self.clock.whole_run()) if program else None
+        if full is None or relaxed is None:
+            self.bound = self.reached
+            return self._outcome(True)
+        self.bound = relaxed.bound
+        return self._outcome(self._prove(full, relaxed, self._guess(full, relaxed)))
+
+    def _selection(self, full: Program, program: Program, point: Array) -> Flags:
+        values = full.lower.copy()
+        values[program.variable] = point
+        return values[: self.model.projects] > 0.5
+
+    def _guess(self, full: Program, relaxed: Relaxation) -> bool:
+        """Look for a good selection without a solver. True if the beam search found one."""
+        program, found = relaxed.program, False
+        self.offer(self._selection(full, program, np.floor(relaxed.point + 1e-6)))
+        for number, (doubtful, width) in enumerate(BEAM_PASSES if program.whole.all() else ()):
+            undecided = np.abs(relaxed.surplus) <= self.bound - self.reached - self.step
+            if self.proven or not len(program.gain) or (number and undecided.sum() < doubtful / 2):
+                break
+            # The first pass is brief, and is what gives every task a portfolio when time is short.
+            point = beam_search(relaxed, doubtful, width, self.clock if number else self.clock.whole_run())
+            if point is not None:
+                found = True
+                self.offer(self._selection(full, program, point))
+        return found
+
+    def _prove(self, full: Program, relaxed: Relaxation, good_start: bool) -> bool:
+        """Ask the solver for better selections until there are none. False if time ran out first."""
+        model = self.model.copy()
+        doubted: dict[int, None] = {}
+        while not self.proven:
+            if not self.clock.left:
+                return False
+            step, wanted = self.step, self.reached + self.step
+            asked = relaxed.narrowed(self._amended(full, model, doubted), wanted).tightened()
+            program = asked.shrunk() if asked else None
+            if asked is None or program is None:
+                answer = engines.Answer(None, True)
+            elif len(program.gain):
+                request = engines.Request(wanted, step, good_start)
+                answer = engines.solve(program, request, self.settings.solver, self.clock)
+            else:
+                answer = engines.Answer(np.zeros(0), True)
+            if asked is not None and program is not None and answer.point is not None:
+                chosen = self._selection(asked, program, answer.point)
+                self.offer(chosen)
+                if answer.finished and not self._confirmed(chosen, program, answer.point, model, doubted):
+                    continue
+            if answer.finished:
+                self.bound = min(self.bound, self.reached + step)
+                return True
+            self.bound = min(self.bound, max(answer.bound, self.reached + step))
+            break
+        return self.proven
+
+    def _confirmed(
+        self, chosen: Flags, program: Program, point: Array, model: Model, doubted: dict[int, None]
+    ) -> bool:
+        """Whether the solver's optimum is what it claims. If not, `model` is made to shut it out."""
+        broken = self.model.broken(chosen)
+        exact = self.model.values(chosen)
+        real = program.variable < len(exact)
+        overstated = float(program.gain[real] @ (point[real] - exact[program.variable[real]]))
+        # CBC prints eight digits, so its claim for a helper is only that precise.
+        blur = 1e-7 * float(np.abs(program.gain * point)[~program.whole].sum())
+        if not broken and overstated <= self.step + blur:
+            return True
+        doubted.update((self.model.rows.index(row), None) for row in broken if isinstance(row, Row))
+        model.rule_out(chosen)
+        return False
+
+    def _amended(self, full: Program, model: Model, doubted: dict[int, None]) -> Program:
+        if len(model.rows) == len(self.model.rows):
+            return full
+        program = replace(Program.of(model, self.objective), lower=full.lower, upper=full.upper)
+        for row in doubted:
+            program = program.sharpened(row)
+        return program
+
+    def _outcome(self, finished: bool) -> Outcome:
+        if self.best is None:
+            return Outcome(Status.INFEASIBLE if finished else Status.UNKNOWN, bound=self.bound)
+        exact = self.bound <= self.reached + self.grain
+        status = Status.OPTIMAL if finished else Status.FEASIBLE
+        return Outcome(status, self.best, self.reached, self.reached if exact else self.bound)

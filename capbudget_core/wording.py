@@ -1,0 +1,57 @@
+"""Numbers, lists and names as they appear in sentences."""
+
+from __future__ import annotations
+
+import difflib
+import functools
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+
+
+def amount(number: float) -> str:
+    """A number with thousands separators and no more decimals than it needs."""
+    if 0 < abs(number) < 1:
+        return f"{number:.4g}"
+    return f"{number + 0.0:,.2f}".removesuffix(".00")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def listing(items: Sequence[str], most: int = 12, last: str = "and") -> str:
+    """Items as "A, B and C", shortened past `most`."""
+    if len(items) > most:
+        items = [*items[:most], f"{len(items) - most:,} more"]
+    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def choices(items: Iterable[str]) -> str:
+    return listing(list(items), most=30, last="or")
+
+
+def tidy(text: str) -> str:
+    """Text without invisible characters or stray spaces."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return " ".join(text.split())
+
+
+@functools.lru_cache(maxsize=4096)
+def name_key(text: str) -> str:
+    """What two spellings of one name share: letter case, spacing and character width set aside."""
+    return unicodedata.normalize("NFKC", tidy(text)).casefold()
+
+
+def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    by_key = {name_key(other): other for other in known}
+    close = difflib.get_close_matches(name_key(name), by_key, n=1, cutoff=cutoff)
+    return by_key[close[0]] if close else None
+
+
+def suggestion(name: str, known: Iterable[str], otherwise: str) -> str:
+    """The remedy for an unknown name: the nearest known one, if any is near."""
+    near = nearest(name, known)
+    return f'Did you mean "{near}"?' if near else otherwise

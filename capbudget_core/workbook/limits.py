@@ -1,0 +1,13 @@
+"""The largest input that is accepted. Past these, a workbook is refused before it can exhaust memory."""
+
+PROJECTS = 100_000
+ROWS = 500_000
+COLUMNS = 1_000
+CELLS = 10_000_000
+CELL_CHARACTERS = 100_000
+UNPACKED_BYTES = 600 * 2**20
+TEXT_BYTES = 100 * 2**20
+ALPHA_STEP = 0.005
+SCENARIOS = 100
+DRAWS = 1_000_000
+MAGNITUDE = 1e18

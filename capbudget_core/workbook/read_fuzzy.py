@@ -1,0 +1,92 @@
+"""The Fuzzy sheet: trapezoids that override single numbers."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+from capbudget_core import fuzzy
+from capbudget_core.fuzzy import Array
+from capbudget_core.measures import NPV, derived_names
+from capbudget_core.wording import nearest
+from capbudget_core.workbook import cells, schema
+from capbudget_core.workbook.addresses import FieldError, Slot, declared_field, project_slot, shared_slot
+from capbudget_core.workbook.read_figures import Measures
+from capbudget_core.workbook.table import Table
+
+
+def fields_on(table: Table) -> list[str]:
+    """The fields that may name measures, which can exist on this sheet alone."""
+    names = dict.fromkeys(cells.shown(table.cell(row, schema.FIELD)) for row in table.rows)
+    return [name for name in names if name and not declared_field(name)]
+
+
+def read_fuzzy(table: Table, measures: Measures) -> None:
+    draft = measures.draft
+    seen: dict[str, int] = {}
+    first_rows: dict[str, int] = {}
+    for row in table.rows:
+        slot = _slot(table, row, measures)
+        corners = _corners(table, row, slot.kind if slot else schema.ESTIMATE)
+        if slot is None:
+            continue
+        if slot.name in seen:
+            table.fault(
+                row, schema.FIELD, f"this estimate is already given in row {seen[slot.name]}. Keep one."
+            )
+        seen.setdefault(slot.name, row)
+        # A faulty row still fills its slot, so that it is not reported a second time as a missing value.
+        slot.corners[:] = 0 if corners is None else corners
+        if slot.measure:
+            first_rows.setdefault(slot.measure, row)
+    used = {NPV, *(r.measure for r in draft.resources), *(goal.measure for goal in draft.goals)}
+    known = [*used, *measures.table.headers.values(), *derived_names(draft.figures.periods)]
+    for measure, row in first_rows.items():
+        if cells.key(measure) not in map(cells.key, known):
+            _query_unused(
+                table, row, measure, [*sorted(known), *draft.figures.periods, schema.PROJECT_BUDGET.name]
+            )
+
+
+def _query_unused(table: Table, row: int, measure: str, known: list[str]) -> None:
+    """A measure that exists only here and that nothing uses is most often a slip."""
+    near = nearest(measure, known)
+    if near:
+        table.fault(row, schema.FIELD, f'there is no field "{measure}". Did you mean "{near}"?')
+    else:
+        table.findings.warn(table.place(row, schema.FIELD), f'no resource or goal uses "{measure}".')
+
+
+def _slot(table: Table, row: int, measures: Measures) -> Slot | None:
+    draft = measures.draft
+    item, field = table.text(row, schema.ITEM), table.text(row, schema.FIELD)
+    try:
+        if item and field:
+            return shared_slot(draft, item, field) or project_slot(
+                draft, measures, draft.roster.one(item), field
+            )
+    except ValueError as error:
+        table.fault(row, schema.FIELD if isinstance(error, FieldError) else schema.ITEM, str(error))
+    return None
+
+
+def _corners(table: Table, row: int, kind: schema.Number) -> Array | None:
+    given = [column for column in schema.CORNERS if table.cell(row, column) is not None]
+    found = [table.numbers(row, column, kind) for column in given]
+    if len(given) == 1 and found[0] and len(found[0]) > 1:
+        return fuzzy.trapezoid(found[0])
+    complete = all([table.filled(row, schema.CORNERS[0]), table.filled(row, schema.CORNERS[-1])])
+    for column, values in zip(given, found, strict=True):
+        if values and len(values) > 1:
+            table.fault(row, column, "a range in brackets must stand alone. Give one number in each column.")
+            return None
+    corners = [(column, values[0]) for column, values in zip(given, found, strict=True) if values]
+    for (before, lower), (column, value) in pairwise(corners):
+        if value < lower:
+            table.fault(
+                row,
+                column,
+                f'"{column.name}" ({cells.shown(value)}) is below "{before.name}" ({cells.shown(lower)}). '
+                "The four values must rise from left to right.",
+            )
+            return None
+    return fuzzy.trapezoid([value for _, value in corners]) if complete and all(found) else None

@@ -1,0 +1,114 @@
+"""Workbooks for tests, written as {sheet name: rows}."""
+
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import openpyxl
+import pytest
+from openxml_audit import OpenXmlValidator
+
+import capbudget_core
+from capbudget_core.workbook.grid import Grid, Sheets
+from capbudget_core.workbook.reader import read_problem
+
+ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests" / "cases"
+COMMAND = [sys.executable, "-m", "capbudget_core"]
+FUZZY_HEADER = ["Item", "Field", "Low", "Likely low", "Likely high", "High"]
+GOALS_HEADER = ["Measure", "Direction", "Target", "Tolerance", "Weight", "Priority", "Tolerance above"]
+RULES_HEADER = ["Rule", "Projects", "Value"]
+SCENARIOS_HEADER = ["Scenario", "Item", "Field", "Value"]
+
+
+def small(**sheets):
+    """Elnidani's Example 1, whose best portfolio is P2 and P3, worth 4,700; with these sheets replaced."""
+    return {
+        "Projects": [["ID", "NPV", "Cost"], ["P1", 4000, 20000], ["P2", 2500, 12000], ["P3", 2200, 9000]],
+        "Resources": [["Resource", "Available"], ["Cost", 25000]],
+    } | {name.replace("_", " "): rows for name, rows in sheets.items()}
+
+
+def settings(**values):
+    return [["Setting", "Value"], *([name.replace("_", " "), value] for name, value in values.items())]
+
+
+def problem(book):
+    return read_problem(Sheets(tuple(Grid.of(name, rows) for name, rows in book.items()), tuple(book)))
+
+
+def solve(book, method=None):
+    return capbudget_core.solve(problem(book), method)
+
+
+def explain(book):
+    return capbudget_core.explain(problem(book))
+
+
+def faults(book):
+    with pytest.raises(capbudget_core.InputError) as caught:
+        capbudget_core.load(book) if isinstance(book, Path) else problem(book)
+    return [str(fault) for fault in caught.value.faults]
+
+
+def in_openpyxl(book):
+    workbook = openpyxl.Workbook()
+    workbook.remove(workbook.active)
+    for name, rows in book.items():
+        sheet = workbook.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    return workbook
+
+
+def save(book, path):
+    in_openpyxl(book).save(path)
+    return path
+
+
+def sheets_of(path):
+    return {sheet.title: [list(row) for row in sheet.values] for sheet in openpyxl.load_workbook(path)}
+
+
+def parts(path):
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def repack(path, contents):
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in contents.items():
+            archive.writestr(name, content)
+    return path
+
+
+def edit_part(path, name, old, new):
+    contents = parts(path)
+    assert old in contents[name]
+    return repack(path, contents | {name: contents[name].replace(old, new)})
+
+
+def audit_errors(path):
+    found = OpenXmlValidator().validate(path).errors
+    return [f"{error.part_uri}: {error.description}" for error in found if error.severity.name == "ERROR"]
+
+
+def libreoffice(path, suffix, folder):
+    """The file as LibreOffice saves it in another format."""
+    if not shutil.which("soffice"):
+        pytest.skip("LibreOffice is not installed")
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    command = [
+        "soffice",
+        profile,
+        "--headless",
+        "--convert-to",
+        suffix,
+        "--outdir",
+        folder / "converted",
+        path,
+    ]
+    subprocess.run(command, check=True, capture_output=True, timeout=180)
+    return folder / "converted" / f"{path.stem}.{suffix}"

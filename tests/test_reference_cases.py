@@ -1,0 +1,58 @@
+"""The reference workbooks, saved in format 1. Their answers come from the papers or from enumeration."""
+
+import json
+
+import pytest
+from books import CASES, audit_errors
+
+import capbudget_core
+
+EXPECTED = json.loads((CASES / "expected.json").read_text())
+
+
+def solved(name):
+    return capbudget_core.solve(capbudget_core.load(CASES / f"{name}.xlsx"))
+
+
+def assert_matches(found, expected):
+    for field, value in expected.items():
+        if field == "alpha" and isinstance(value, list):
+            for level, wanted in zip(found[field], value, strict=True):
+                assert_matches(level, wanted)
+        elif field in ("status", "case", "selected"):
+            assert found[field] == value
+        else:
+            assert found[field] == pytest.approx(value, abs=0.0049 if field == "value" else 1e-6)
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_a_reference_case_gives_its_expected_answer_and_again_from_its_results(name, cli, tmp_path):
+    results = tmp_path / "results.xlsx"
+    ran = cli("solve", CASES / f"{name}.xlsx", "-o", results, "--json")
+    assert ran.code == 0
+    assert_matches(ran.json, EXPECTED[name])
+    assert audit_errors(results) == []
+    assert cli("solve", results, "--json").out == ran.out
+
+
+def test_the_published_goal_portfolio_has_the_papers_satisfactions_and_deviations():
+    found = solved("goals45_published").to_dict()
+    assert len(found["selected"]) == 24
+    assert [round(goal["satisfaction"], 2) for goal in found["goals"]] == [0.87, 1, 0.91]
+    assert [round(goal["under"], 2) for goal in found["goals"][::2]] == [39.5, 18.62]
+
+
+def test_the_model_as_printed_meets_every_goal():
+    found = solved("goals45").to_dict()
+    assert found["value"] == 534_051
+    assert [goal["satisfaction"] for goal in found["goals"]] == [1, 1, 1]
+
+
+def test_the_ranking_counts_the_published_portfolios():
+    portfolios = [level["selected"] for level in EXPECTED["fuzzy_knapsack"]["alpha"]]
+    ranking = solved("fuzzy_knapsack").to_dict()["ranking"]
+    assert len(ranking) == 10
+    assert [rank["count"] for rank in ranking] == sorted((rank["count"] for rank in ranking), reverse=True)
+    for rank in ranking:
+        count = sum(rank["id"] in portfolio for portfolio in portfolios)
+        assert (rank["count"], rank["tier"]) == (count, {0: "never", 22: "always"}.get(count, "sometimes"))
