@@ -38,7 +38,7 @@ class Case:
 
 
 def point_measure(problem: Problem, name: str, asked_at: Place) -> Array:
-    """A measure at the point estimates, and 0 for the projects that cannot be chosen."""
+    """A measure at the point estimates, and 0 for Existing projects."""
     figures = problem.point_figures
     return _defined(problem, name, asked_at, measure(figures, name), (figures,))
 
@@ -85,7 +85,8 @@ def _defined(
 ) -> Array:
     lacking = ~np.isfinite(column) & problem.candidates
     if not lacking.any():
-        return np.where(problem.candidates, column, 0.0)
+        # Excluded projects keep their numbers, for a plan or a conflict that sets the status aside.
+        return np.where(np.isfinite(column) & ~problem.existing, column, 0.0)
     first = np.flatnonzero(lacking)[:1]
     found = [returns(f.of(first), "MIRR" if name == PI else name)[0] for f in tried if name in (*RETURNS, PI)]
     reason = next((text for text in found if isinstance(text, str)), "no figure can be worked out")

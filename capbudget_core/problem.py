@@ -162,6 +162,10 @@ class Problem:
         return self.having(ProjectStatus.OPTIONAL, ProjectStatus.MUST)
 
     @cached_property
+    def existing(self) -> Flags:
+        return self.having(ProjectStatus.EXISTING)
+
+    @cached_property
     def point_figures(self) -> Figures:
         return self.figures.map(fuzzy.point)
 

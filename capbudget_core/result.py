@@ -11,7 +11,7 @@ import numpy as np
 from capbudget_core import finance
 from capbudget_core.cases import Case
 from capbudget_core.fuzzy import Array, Flags
-from capbudget_core.problem import Goal, Problem, ProjectStatus, Resource
+from capbudget_core.problem import Goal, Problem, Resource
 from capbudget_core.solving.formulation import Formulation
 from capbudget_core.solving.model import Source
 from capbudget_core.solving.outcome import Outcome, Status
@@ -210,7 +210,7 @@ class Result:
         if not portfolios:
             return []
         counts = np.sum(portfolios, axis=0).tolist()
-        ranked = np.flatnonzero(~self.problem.having(ProjectStatus.EXISTING)).tolist()
+        ranked = np.flatnonzero(~self.problem.existing).tolist()
         tiers = {0: "never", len(portfolios): "always"}
         ranks = [Rank(index, counts[index], tiers.get(counts[index], "sometimes")) for index in ranked]
         return sorted(ranks, key=lambda rank: -rank.count)
@@ -219,7 +219,7 @@ class Result:
         return np.asarray(self.problem.point_figures.flows[projects].sum(axis=0))
 
     def combined_cash_flow(self, chosen: Flags) -> Array:
-        return self.cash_flow(chosen | self.problem.having(ProjectStatus.EXISTING))
+        return self.cash_flow(chosen | self.problem.existing)
 
     def fluctuation(self, chosen: Flags) -> finance.Fluctuation:
         return finance.fluctuation(self.combined_cash_flow(chosen))

@@ -186,7 +186,7 @@ class Oracle:
                 else project["Status"] == "Must"
             ):
                 rows.add(project["row"])
-            barred = self.settings["Allow losses"] == "No" and project["Status"] != "Exclude"
+            barred = self.settings["Allow losses"] == "No"
             if name in chosen and barred and self.worth[name] < 0:
                 rows.add(self.losses_row)
         for resource in self.resources:

@@ -5,12 +5,12 @@ import os
 import random
 
 import pytest
-from books import explain, settings, solve
-from oracle import Oracle, exact, judged, random_book
 
+from books import explain, settings, solve
 from capbudget_core.options import Method
 from capbudget_core.solving import engines, search
 from capbudget_core.solving.relaxation import Relaxation
+from oracle import Oracle, exact, judged, random_book
 
 SEEDS = range(int(os.environ.get("CAPBUDGET_TEST_SEEDS", "14")))
 METHODS = [str(method) for method in Method]

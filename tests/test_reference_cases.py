@@ -3,9 +3,9 @@
 import json
 
 import pytest
-from books import CASES, audit_errors
 
 import capbudget_core
+from books import CASES, audit_errors
 
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 

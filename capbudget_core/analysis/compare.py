@@ -10,7 +10,7 @@ import numpy as np
 from capbudget_core.clock import Clock
 from capbudget_core.fuzzy import Array, Flags
 from capbudget_core.measures import OUTLAY, PI, measure
-from capbudget_core.problem import ProjectStatus, RuleKind
+from capbudget_core.problem import RuleKind
 from capbudget_core.result import Result
 from capbudget_core.solving.model import Row
 from capbudget_core.solving.outcome import Outcome
@@ -49,7 +49,7 @@ def compare(result: Result, chosen: Flags, clock: Clock) -> Comparison:
         listed.append((BY_INDEX, _by_rank(firm, index)))
     if any(project.planned is not None for project in problem.projects):
         planned = np.array([bool(project.planned) for project in problem.projects])
-        listed.append((OWN_PLAN, planned & ~problem.having(ProjectStatus.EXISTING)))
+        listed.append((OWN_PLAN, planned & ~problem.existing))
     found = [Alternative("Recommended", chosen, result.formulation.value(chosen), (), result.outcome)]
     found += [Alternative(n, c, result.formulation.value(c), tuple(_breaches(model, c))) for n, c in listed]
     runners_up = clock.one("Next-best portfolios", lambda clock: list(_runners_up(result, chosen, clock)))

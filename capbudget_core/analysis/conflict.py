@@ -72,7 +72,7 @@ def shortfalls(model: PortfolioModel, conflict: Conflict, clock: Clock) -> Itera
     for position, ceiling in model.ceilings.items():
         if _row(ceiling) not in rows:
             continue
-        limit, free = model.case.limits[position], model.without_ceiling(position)
+        limit, free = model.case.limits[position], model.without_ceilings(position)
         for others in (free, _keeping(free, list(rows))):
             least = maximise(others, -Linear.of(limit.use), model.problem.settings, clock)
             if least.status is Status.OPTIMAL and -least.reached > limit.available:

@@ -19,9 +19,9 @@ _DEFAULT_CURVES = 3
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """The best portfolio at each of `SHARES` of one resource's budget."""
+    """The best portfolio at each of `SHARES` of these resources' budgets."""
 
-    resource: int
+    resources: tuple[int, ...]
     outcomes: tuple[Outcome, ...]
 
 
@@ -52,7 +52,10 @@ def frontier(result: Result, clock: Clock) -> Frontier | None:
         return None
     found = clock.share(0.4).each("Next increases", [partial(_next, model, best, r) for r in model.ceilings])
     steps = tuple(map(partial(_step, model, best), model.ceilings, found))
-    drawn = _drawn(result, steps)
+    drawn: list[tuple[int, ...]] = [(resource,) for resource in _drawn(result, steps)]
+    # Where several limits bind at once, more of any one buys little, and only all together shows the gain.
+    budgets = tuple(resource for resource in model.ceilings if model.case.limits[resource].available > 0)
+    drawn += [budgets] if len(budgets) > 1 else []
     tasks = [partial(_at_share, model, best, resource, share) for resource in drawn for share in SHARES]
     outcomes = iter(clock.each("Budget frontier", tasks))
     curves = tuple(Curve(resource, tuple(next(outcomes) for _ in SHARES)) for resource in drawn)
@@ -69,17 +72,20 @@ def _drawn(result: Result, steps: tuple[NextStep, ...]) -> list[int]:
     return sorted(step.resource for step in tightest[:_DEFAULT_CURVES])
 
 
-def _at_share(model: PortfolioModel, best: Outcome, resource: int, share: float, clock: Clock) -> Outcome:
+def _at_share(
+    model: PortfolioModel, best: Outcome, resources: tuple[int, ...], share: float, clock: Clock
+) -> Outcome:
     assert best.chosen is not None
-    limit, moved = model.case.limits[resource], model.without_ceiling(resource)
-    moved.at_most(Linear.of(limit.use), limit.available * share)
+    moved = model.without_ceilings(*resources)
+    for limit in (model.case.limits[resource] for resource in resources):
+        moved.at_most(Linear.of(limit.use), limit.available * share)
     if share <= 1 and not moved.broken(best.chosen):
         return best
     return Formulation(moved).solve(clock, [best.chosen])
 
 
 def _next(model: PortfolioModel, best: Outcome, resource: int, clock: Clock) -> Outcome:
-    richer = model.without_ceiling(resource)
+    richer = model.without_ceilings(resource)
     richer.at_least(model.value, best.bound + least_gain(model, model.value) + model.noise(model.value))
     aims = [-Linear.of(model.case.limits[resource].use), model.value]
     outcome = maximise_in_turn(richer, aims, model.problem.settings, clock)

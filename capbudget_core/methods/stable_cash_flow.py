@@ -9,7 +9,7 @@ from functools import partial
 from capbudget_core import finance
 from capbudget_core.clock import Clock
 from capbudget_core.fuzzy import Flags
-from capbudget_core.problem import Problem, ProjectStatus
+from capbudget_core.problem import Problem
 from capbudget_core.result import TradeOff
 from capbudget_core.solving.formulation import Formulation
 from capbudget_core.solving.linear import Linear
@@ -22,10 +22,8 @@ def stable_cash_flow(problem: Problem) -> Formulation:
     """The greatest NPV weight × value − stability weight × fluctuation."""
     model = PortfolioModel(problem)
     swings = finance.swings(problem.point_figures.flows)
-    existing = swings[problem.having(ProjectStatus.EXISTING)].sum(axis=0)
-    combined = [
-        Linear.of(new * problem.candidates) + old for new, old in zip(swings.T, existing, strict=True)
-    ]
+    existing = swings[problem.existing].sum(axis=0)
+    combined = [Linear.of(new * ~problem.existing) + old for new, old in zip(swings.T, existing, strict=True)]
     fluctuation = Linear.sum([model.absolute(swing) for swing in combined])
     weights = problem.settings
     return Formulation(model, [weights.npv_weight * model.value - weights.stability_weight * fluctuation])

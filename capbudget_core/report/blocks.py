@@ -140,7 +140,7 @@ class Chart:
     x_title: str
     y_title: str
     rows: int | None = None
-    colours: tuple[str, ...] = ("#1F4E79", "#E08A1E", "#6A9F58", "#8C8C8C")
+    colours: tuple[str, ...] = ("#1F4E79", "#E08A1E", "#6A9F58", "#8C8C8C", "#9C1C1C", "#7B5EA7", "#2E9CB0")
 
 
 Block = Heading | Paragraph | Fact | Table | Chart

@@ -7,7 +7,6 @@ import math
 from collections.abc import Iterator
 
 from capbudget_core.fuzzy import Flags
-from capbudget_core.problem import ProjectStatus
 from capbudget_core.report import phrases
 from capbudget_core.report.blocks import (
     Block,
@@ -45,7 +44,7 @@ def cash_sheet(result: Result, chosen: Flags) -> Sheet:
     portfolios = {"This portfolio": chosen}
     if plain is not None and plain.chosen is not None:
         portfolios["Max NPV portfolio"] = plain.chosen
-    flows = [result.cash_flow(problem.having(ProjectStatus.EXISTING)), result.cash_flow(chosen)]
+    flows = [result.cash_flow(problem.existing), result.cash_flow(chosen)]
     flows += map(result.combined_cash_flow, portfolios.values())
     headers = ("Existing", "New", "Combined", "Combined with Max NPV")[: len(flows)]
     by_period = Table(

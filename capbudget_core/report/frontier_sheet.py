@@ -86,11 +86,11 @@ def _lead(result: Result, frontier: Frontier) -> str:
 def _curves(result: Result, frontier: Frontier) -> Iterator[Block]:
     if not frontier.curves:
         return
-    labels = [result.problem.resources[curve.resource].label for curve in frontier.curves]
+    labels = [_label(result, curve) for curve in frontier.curves]
     values = [[None if o.chosen is None else o.reached for o in curve.outcomes] for curve in frontier.curves]
     columns = [Column("Share of budget", Format.PERCENT), *(Column(label, Format.AMOUNT) for label in labels)]
     table = Table("Frontier", columns, list(zip(SHARES, *values, strict=True)))
-    yield Heading("Best value as one budget moves")
+    yield Heading("Best value as a budget moves")
     yield Chart(
         ChartKind.LINES,
         "Budget frontier",
@@ -111,14 +111,17 @@ def _curves(result: Result, frontier: Frontier) -> Iterator[Block]:
     )
 
 
+def _label(result: Result, curve: Curve) -> str:
+    first, *others = curve.resources
+    return "All limits together" if others else result.problem.resources[first].label
+
+
 def _steps(result: Result, frontier: Frontier, curve: Curve) -> Iterator[list[Value]]:
     assert frontier.best.chosen is not None
-    label, available = (
-        result.problem.resources[curve.resource].label,
-        frontier.model.case.limits[curve.resource].available,
-    )
+    first, *others = curve.resources
     for share, outcome in zip(SHARES, curve.outcomes, strict=True):
         entering, leaving = phrases.swaps(result.problem, frontier.best.chosen, outcome.chosen)
+        budget = None if others else frontier.model.case.limits[first].available * share
         value = None if outcome.chosen is None else outcome.reached
         entering = "No portfolio" if outcome.status is Status.INFEASIBLE else entering
-        yield [label, share, available * share, value, phrases.proof(outcome), entering, leaving]
+        yield [_label(result, curve), share, budget, value, phrases.proof(outcome), entering, leaving]

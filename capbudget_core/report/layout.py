@@ -108,10 +108,14 @@ class Page:
     keep_together: dict[int, int] = field(default_factory=dict)
 
     @property
+    def points_wide(self) -> float:
+        return sum(5.25 * width + 3.75 for width in self.widths)
+
+    @property
     def breaks(self) -> list[int]:
         """The rows after which a printed page must end, so that no chart or short table is cut in two."""
         across, down = (770, 500) if self.landscape else (523, 745)
-        room = 0.93 * down * max(1, sum(5.25 * width + 3.75 for width in self.widths) / across)
+        room = 0.93 * down * max(1, self.points_wide / across)
         tops = [
             0.0,
             *itertools.accumulate(self.heights.get(r, LINE_POINTS) for r in range(1, len(self.rows) + 1)),
@@ -126,7 +130,7 @@ class Page:
 
     @property
     def landscape(self) -> bool:
-        return sum(self.widths) > 115
+        return sum(self.widths) > 155
 
     @property
     def frozen_row(self) -> int | None:
@@ -137,7 +141,7 @@ class Page:
 def text_width(text: str) -> float:
     """In Excel's column units, erring wide."""
     if text.isascii():
-        return len(text) + 0.35 * sum(map(str.isupper, text))
+        return len(text) + 0.25 * sum(map(str.isupper, text)) - 0.4 * sum(map(text.count, " ,.il"))
     return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1.15 for c in text)
 
 
@@ -148,7 +152,7 @@ def line_count(text: str, width: float) -> int:
         if used and used + size > width:
             lines, used = lines + 1, 0.0
         lines += int(size // width) if size > width else 0
-        used += size % width + 1 if size > width else size + 1
+        used += (size % width if size > width else size) + 0.6
     return lines
 
 
@@ -286,7 +290,7 @@ class _Writer:
 
     def finish(self) -> Page:
         page = self.page
-        width = min(sum(page.widths), 150) * 5.25
+        width = min(page.points_wide, 830) - 6
         for chart, row, rows in self.charts:
             table, top = chart.table, self.tops[chart.table.name]
             bottom = top + (chart.rows or len(table.rows))
@@ -294,7 +298,7 @@ class _Writer:
             series = Area(top, chart.series.start + 1, bottom, chart.series.stop)
             codes = (_axis_format(table, range(chart.x, chart.x + 1)), _axis_format(table, chart.series))
             page.charts.append(
-                PlacedChart(chart, row, width, rows * LINE_POINTS - 4, categories, series, *codes)
+                PlacedChart(chart, row, width, rows * LINE_POINTS - 8, categories, series, *codes)
             )
             page.heights |= dict.fromkeys(range(row, row + rows), LINE_POINTS)
         page.header_row = next(iter(self.tops.values())) if len(self.tops) == 1 else None

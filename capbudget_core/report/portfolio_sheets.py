@@ -66,7 +66,7 @@ def portfolio_sheet(result: Result, chosen: Flags) -> Sheet:
     for index in np.argsort(~chosen, kind="stable").tolist():
         project = problem.projects[index]
         if project.status is not ProjectStatus.EXISTING:
-            figures = [c[index] if problem.candidates[index] else None for c in (*numbers, *rates.values())]
+            figures = [column[index] for column in (*numbers, *rates.values())]
             rows.append(
                 [project.id, project.name, FUND if chosen[index] else LEAVE, str(project.status), *figures]
             )

@@ -11,7 +11,7 @@ import numpy as np
 from capbudget_core.cases import cut_case
 from capbudget_core.errors import Fault
 from capbudget_core.options import OBJECTIVES, Method
-from capbudget_core.problem import Problem, ProjectStatus
+from capbudget_core.problem import Problem
 from capbudget_core.report import phrases
 from capbudget_core.report.blocks import (
     Block,
@@ -33,6 +33,7 @@ from capbudget_core.wording import amount, counted, listing
 from capbudget_core.workbook import cells, schema
 
 _MOST_LISTED = 60
+_NEARLY_FULL = 0.9
 POINT_ESTIMATES = (
     "Where one number is needed, a range counts as its point estimate: the mean of its four corners, "
     "taken input by input."
@@ -46,9 +47,11 @@ def decision(result: Result) -> str:
         return f"No portfolio meets all the limits and rules. {_conflict_sentence(result.conflict)}"
     if result.value is None:
         return "No portfolio was found in the time allowed. That does not mean that there is none."
-    count, of = len(result.selected), int((~problem.having(ProjectStatus.EXISTING)).sum())
+    count, of = len(result.selected), int((~problem.existing).sum())
     which = {0: "none of the", 1: "this 1 of"}.get(count, f"these {count:,} of")
-    tightest = sorted((u for u in result.usage if u.share is not None), key=lambda u: -(u.share or 0))[:2]
+    limited = [usage for usage in result.usage if usage.share is not None]
+    # The first row of Resources is nearly always the money.
+    tightest = [*limited[:1], *sorted(limited[1:], key=lambda usage: -(usage.share or 0))[:1]]
     uses = [f"{amount(u.used)} of {amount(u.available or 0)} {u.resource.label}" for u in tightest]
     using = f", using {listing(uses)}" if uses and count else ""
     best = (
@@ -150,6 +153,7 @@ def _conflict_blocks(conflict: Conflict) -> Iterator[Block]:
 def _binding_limits(result: Result) -> Iterator[Block]:
     yield Heading("Limits that bind")
     binding = sorted((usage for usage in result.tested_usage if usage.binds), key=lambda u: -(u.share or 1))
+    binding = [usage for usage in binding if (usage.share or 1) >= _NEARLY_FULL] or binding[:3]
     if not binding:
         yield Paragraph("None: every worthwhile project that is left out would fit in the resources left.")
         return

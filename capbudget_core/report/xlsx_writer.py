@@ -82,7 +82,7 @@ class Workbook:
         for row, height in page.heights.items():
             sheet.set_row(row - 1, height)
         for placed in page.charts:
-            options = {"object_position": 2, "description": placed.chart.title}
+            options = {"object_position": 2, "y_offset": 4, "description": placed.chart.title}
             sheet.insert_chart(placed.row - 1, 0, self._chart(name, placed), options)
         sheet.set_h_pagebreaks(page.breaks)
         if page.frozen_row:
@@ -125,6 +125,7 @@ class Workbook:
         setters: list[Callable[[dict[str, Any]], None]] = [chart.set_x_axis, chart.set_y_axis]
         if spec.kind.lies_flat:
             along |= {"reverse": True, "crossing": "max", "interval_unit": 1}
+            across["label_position"] = "next_to"
             setters.reverse()
         setters[0](along)
         setters[1](across)

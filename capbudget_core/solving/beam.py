@@ -9,11 +9,10 @@ from __future__ import annotations
 import numpy as np
 
 from capbudget_core.clock import Clock
-from capbudget_core.fuzzy import Array, Indices
+from capbudget_core.fuzzy import Array, Flags, Indices
 from capbudget_core.solving.relaxation import Relaxation
 
-# Rows with no more entries than this are rules, which are obeyed but not forecast.
-_RULE_ENTRIES = 5
+# Other budgets, and all rules, are obeyed but not forecast.
 _MOST_FORECAST = 40
 _SLACK = 1e-9
 
@@ -21,7 +20,7 @@ _SLACK = 1e-9
 def beam_search(relaxed: Relaxation, doubtful: int, width: int, clock: Clock) -> Array | None:
     """A 0-1 point near the relaxation's optimum that fits every row, or None."""
     program = relaxed.program
-    broad = program.by_row(program.weight != 0) > _RULE_ENTRIES
+    broad = program.broad
     charges = program.weight * (relaxed.prices * broad)[program.row]
     conviction = np.maximum(np.abs(relaxed.surplus), np.abs(program.gain - program.by_column(charges)))
     conviction[np.abs(relaxed.point - 0.5) < 0.5 - 1e-7] = 0
@@ -44,7 +43,7 @@ def beam_search(relaxed: Relaxation, doubtful: int, width: int, clock: Clock) ->
     return point
 
 
-def _core_rows(relaxed: Relaxation, core: Indices, room: Array, broad: np.ndarray) -> tuple[Indices, Array]:
+def _core_rows(relaxed: Relaxation, core: Indices, room: Array, broad: Flags) -> tuple[Indices, Array]:
     """The rows that the core can break, priced broad rows first, and the core's weights in them."""
     program = relaxed.program
     position = np.full(len(program.gain), -1)

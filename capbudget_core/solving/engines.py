@@ -24,19 +24,24 @@ from capbudget_core.solving.relaxation import Relaxation
 
 # Solvers' tolerances are absolute, so every objective is scaled to this largest weight.
 _OBJECTIVE_SIZE = 1e5
-_CBC_OPTIONS = "-preprocess off -cuts off -integerTolerance 1e-9 -primalTolerance 1e-8 -timeMode elapsed"
-# With a good selection in hand, CBC's own heuristics and most of its look-ahead cost more than they save.
-_CBC_PROOF_OPTIONS = "-heuristics off -strong 2 -trust 2"
+_CBC_OPTIONS = "-preprocess off -integerTolerance 1e-9 -primalTolerance 1e-8 -timeMode elapsed"
+# With a good selection in hand and several budgets, CBC's cuts, heuristics and most of its look-ahead cost
+# more than they save. Where they are needed after all, the node limit ends the attempt.
+_CBC_LEAN_OPTIONS = "-cuts off -heuristics off -strong 2 -trust 2 -maxNodes {nodes}"
+_LEAN_WORK = 30_000_000
 _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
 @dataclass(frozen=True)
 class Request:
-    """Find the best point worth `wanted` or more; gains below `step` need not be chased."""
+    """Find the best point worth `wanted` or more; gains below `step` need not be chased.
+
+    `lean` asks for a quick attempt that may give up after a fixed amount of work.
+    """
 
     wanted: float
     step: float
-    has_good_start: bool = False
+    lean: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +51,7 @@ class Answer:
     point: Array | None
     finished: bool
     bound: float = math.inf
+    gave_up: bool = False
 
 
 def _scale(program: Program) -> float:
@@ -126,8 +132,8 @@ def _cbc(program: Program, request: Request, clock: Clock) -> Answer:
     # PuLP writes the model, but its own launcher cannot be stopped, splits paths at spaces, and reports
     # "Optimal" at a time limit.
     options = f"{_CBC_OPTIONS} -increment {request.step!r} -allowableGap {request.step!r}"
-    if request.has_good_start:
-        options += f" {_CBC_PROOF_OPTIONS}"
+    if request.lean:
+        options += " " + _CBC_LEAN_OPTIONS.format(nodes=_LEAN_WORK // len(program.gain))
     if math.isfinite(request.wanted):
         options += f" -cutoff {-request.wanted!r}"
     try:
@@ -183,9 +189,8 @@ def _cbc_answer(folder: Path, count: int, seconds: float) -> Answer:
         point[int(name)] = float(value)
     stated = re.search(r"Lower bound: +(-?\d+\.\d+)", log)
     bound = 1e-3 - float(stated[1]) if stated else math.inf  # printed to three decimals
-    return Answer(
-        None if "no integer" in verdict else point, in_time and verdict.startswith("Optimal"), bound
-    )
+    finished, gave_up = in_time and verdict.startswith("Optimal"), in_time and "Stopped on node limit" in log
+    return Answer(None if "no integer" in verdict else point, finished, bound, gave_up)
 
 
 def _highs(program: Program, request: Request, clock: Clock) -> Answer:

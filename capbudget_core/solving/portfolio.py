@@ -41,8 +41,9 @@ class PortfolioModel(Model):
             return self.value
         return Linear.of(point_measure(self.problem, goal.measure, goal.place))
 
-    def without_ceiling(self, resource: int) -> PortfolioModel:
-        return self.keeping(lambda source: source is not self.ceilings[resource])
+    def without_ceilings(self, *resources: int) -> PortfolioModel:
+        lifted = {self.ceilings[resource] for resource in resources}
+        return self.keeping(lambda source: source not in lifted)
 
     def _add_statuses(self) -> None:
         for index, project in enumerate(self.problem.projects):
@@ -56,7 +57,7 @@ class PortfolioModel(Model):
     def _bar_unaffordable(self) -> None:
         case, problem = self.case, self.problem
         cost = case.cost - 2 * ROUNDING * np.abs(case.cost)
-        for index in np.flatnonzero((cost > case.budget) & problem.candidates).tolist():
+        for index in np.flatnonzero((cost > case.budget) & ~problem.existing).tolist():
             project = problem.projects[index]
             text = (
                 f"{project.id} costs {amount(case.cost[index])}, "
@@ -67,7 +68,7 @@ class PortfolioModel(Model):
             source = Source(problem.settings.place("allow_losses"), "projects that lose value are barred")
             # An NPV that is zero but for rounding is no loss.
             dust = 10 * ROUNDING * np.abs(problem.point_figures.flows).sum(axis=-1)
-            for index in np.flatnonzero((cost > case.npv + dust) & problem.candidates).tolist():
+            for index in np.flatnonzero((cost > case.npv + dust) & ~problem.existing).tolist():
                 self.fix(index, False, source)
 
     def _add_resource(self, position: int, resource: Resource, limit: Limit) -> None:

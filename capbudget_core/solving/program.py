@@ -72,6 +72,11 @@ class Program:
         """Where each row's entries begin, and last where they all end."""
         return np.searchsorted(self.row, np.arange(len(self.limit) + 1))
 
+    @property
+    def broad(self) -> Flags:
+        """The rows that are budgets rather than rules about a few projects."""
+        return np.diff(self.starts) > 5
+
     def _extreme_totals(self, if_positive: Array, if_negative: Array) -> Array:
         ends = np.where(self.weight > 0, if_positive[self.column], if_negative[self.column])
         return self.by_row(self.weight * ends)
@@ -114,13 +119,18 @@ class Program:
         )._scaled()
 
     def _scaled(self) -> Program:
-        largest = np.zeros(len(self.limit))
-        np.maximum.at(largest, self.row, np.abs(self.weight))
-        fractional = (self.weight != np.round(self.weight)) | ~self.whole[self.column]
-        plain = (self.by_row(fractional) == 0) & (largest <= PLAIN_WEIGHT)
-        eased = self.limit + np.where(self.defining, 0, MARGIN * largest)
-        limit = np.where(plain, np.floor(self.limit), eased)
-        return replace(self, weight=self.weight / largest[self.row], limit=limit / largest)
+        """Each row with a largest weight of 1, and its limit rounded down or eased."""
+        if not len(self.limit):
+            return self
+        sizes, starts = np.abs(self.weight), self.starts[:-1]
+        largest = np.maximum.reduceat(sizes, starts)
+        whole = (sizes == np.round(sizes)) & (sizes < 2.0**53) & self.whole[self.column]
+        # A budget of 950 for projects of 100 each is a budget of 900, which a solver is slow to see.
+        grain = np.gcd.reduceat(np.where(whole, sizes, 1).astype(np.int64), starts)
+        all_whole = np.logical_and.reduceat(whole, starts)
+        limit = np.where(all_whole, np.floor(self.limit / grain) * grain, self.limit)
+        exact = self.defining | (all_whole & (largest <= PLAIN_WEIGHT * grain))
+        return replace(self, weight=self.weight / largest[self.row], limit=limit / largest + MARGIN * ~exact)
 
     def sharpened(self, row: int) -> Program:
         """With a row repeated as long addition, which solvers can judge 8,000 times more finely.

@@ -23,6 +23,8 @@ from capbudget_core.solving.relaxation import Relaxation
 BEAM_PASSES = ((80, 200), (250, 600), (700, 1500))
 # The finest gain that a solver is asked to chase, as a share of the objective's largest weight.
 _RESOLUTION = 1e-11
+# Below this many budgets, cuts are strong enough to be worth their cost from the start.
+_LEAN_FROM_BUDGETS = 3
 
 
 def maximise_in_turn(
@@ -99,7 +101,8 @@ class _Search:
             self.bound = self.reached
             return self._outcome(True)
         self.bound = relaxed.bound
-        return self._outcome(self._prove(full, relaxed, self._guess(full, relaxed)))
+        lean = self._guess(full, relaxed) and int(relaxed.program.broad.sum()) >= _LEAN_FROM_BUDGETS
+        return self._outcome(self._prove(full, relaxed, lean))
 
     def _selection(self, full: Program, program: Program, point: Array) -> Flags:
         values = full.lower.copy()
@@ -121,7 +124,7 @@ class _Search:
                 self.offer(self._selection(full, program, point))
         return found
 
-    def _prove(self, full: Program, relaxed: Relaxation, good_start: bool) -> bool:
+    def _prove(self, full: Program, relaxed: Relaxation, lean: bool) -> bool:
         """Ask the solver for better selections until there are none. False if time ran out first."""
         model = self.model.copy()
         doubted: dict[int, None] = {}
@@ -134,7 +137,7 @@ class _Search:
             if asked is None or program is None:
                 answer = engines.Answer(None, True)
             elif len(program.gain):
-                request = engines.Request(wanted, step, good_start)
+                request = engines.Request(wanted, step, lean)
                 answer = engines.solve(program, request, self.settings.solver, self.clock)
             else:
                 answer = engines.Answer(np.zeros(0), True)
@@ -147,7 +150,9 @@ class _Search:
                 self.bound = min(self.bound, self.reached + step)
                 return True
             self.bound = min(self.bound, max(answer.bound, self.reached + step))
-            break
+            if not (lean and answer.gave_up):
+                break
+            lean = False
         return self.proven
 
     def _confirmed(

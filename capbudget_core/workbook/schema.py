@@ -23,7 +23,7 @@ class Text:
 @dataclass(frozen=True)
 class Choice:
     options: tuple[str, ...]
-    synonyms: Mapping[str, str] = field(default_factory=dict)
+    synonyms: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True)
@@ -261,6 +261,9 @@ SETTING_ROWS = (
     DECIMAL_MARK,
     FORMAT_VERSION,
 )
+
+# Excel would turn what is typed here into something else: 1-2 into a date, +10% into 0.1.
+KEPT_AS_TEXT = (ID, FLOW_ID, ITEM, MEMBERS, SCENARIO_ITEM, SCENARIO_VALUE)
 
 SHEETS = (PROJECTS, RESOURCES, FUZZY, CASH_FLOWS, RULES, GOALS, SCENARIOS, SETTINGS)
 

@@ -1,0 +1,1 @@
+"""The shipped workbooks, and the script that rebuilds them: `python -m workbook_templates.build`."""

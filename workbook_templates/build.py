@@ -1,0 +1,168 @@
+"""Rebuild the shipped workbooks. Their tables, drop-downs, checks and hints follow from the schema."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from capbudget_core.errors import column_letters
+from capbudget_core.report.layout import GREY, LINE_POINTS, NAVY, Style, line_count, text_width
+from capbudget_core.report.xlsx_writer import Workbook
+from capbudget_core.workbook import guide, schema
+from capbudget_core.workbook.blank import Rows, blank_rows, settings_rows
+from capbudget_core.workbook.schema import Choice, Column, Number
+from workbook_templates import company, content
+from workbook_templates.content import Template
+from workbook_templates.functions import add_functions_sheet
+
+TEMPLATES = {
+    "blank": content.BLANK,
+    "starter": content.STARTER,
+    "company": company.COMPANY,
+    "fuzzy": content.FUZZY_EXAMPLE,
+    "goals45": content.GOALS45,
+    "goals45-scenarios": content.GOALS45_SCENARIOS,
+    "soft-budgets": content.SOFT_BUDGETS,
+    "stable-cash": content.STABLE_CASH,
+    "functions": replace(
+        content.STARTER,
+        title="The worksheet functions",
+        about="The Functions sheet shows each one. They need the add-in, in Excel for Windows; elsewhere the "
+        "saved results show until the sheet recalculates. The other sheets hold the starter's invented rows.",
+    ),
+}
+_READY_ROWS = 2000
+_GUIDE_WIDTHS = (18, 92)
+
+
+def build(name: str) -> bytes:
+    template, workbook = TEMPLATES[name], Workbook()
+    workbook.book.set_properties(
+        {"title": template.title, "author": "capbudget", "created": datetime(2026, 1, 1)}
+    )
+    for sheet in schema.SHEETS:
+        rows = (
+            settings_rows(template.settings) if sheet is schema.SETTINGS else template.sheets.get(sheet.name)
+        )
+        _input_sheet(workbook, sheet, rows or blank_rows(sheet))
+    if name == "functions":
+        workbook.book.calc_on_load = False
+        add_functions_sheet(workbook)
+    _guide(workbook, template)
+    return workbook.finish()
+
+
+def _number_format(column: Column | None, values: list[str | float | None]) -> str:
+    if column in schema.KEPT_AS_TEXT:
+        return "@"
+    if column and isinstance(column.kind, Number) and column.kind.share:
+        return "0.0#%"
+    numbers = [value for value in values if isinstance(value, int | float)]
+    # A fixed format would hide the decimals of what is typed later, so only large amounts get one.
+    if numbers and max(map(abs, numbers)) >= 100:
+        return "#,##0" if all(float(number).is_integer() for number in numbers) else "#,##0.00"
+    return "General"
+
+
+def _input_sheet(workbook: Workbook, declared: schema.Sheet, rows: Rows) -> None:
+    headers = [str(header) for header in rows[0]]
+    body = [[*row, *[None] * (len(headers) - len(row))] for row in rows[1:]]
+    is_rate = [declared is schema.FUZZY and row[1] == schema.OWN_RATE.name for row in body]
+    columns = [next((c for c in declared.columns if c.name == header), None) for header in headers]
+    widths = [
+        max(12, text_width(header) + 5, *(text_width(str(row[n] or "")) + 3 for row in body))
+        for n, header in enumerate(headers)
+    ]
+    sheet = workbook.add_sheet(declared.name, widths, sum(widths) > 100)
+    sheet.freeze_panes(1, 1)
+    sheet.repeat_rows(0)
+    described = []
+    for number, (header, column) in enumerate(zip(headers, columns, strict=True)):
+        values = [row[number] for row in body]
+        numeric = isinstance(column.kind, Number) if column else not any(isinstance(v, str) for v in values)
+        code = _number_format(column, [v for v, rate in zip(values, is_rate, strict=True) if not rate])
+        style = Style(number_format=code, align="right" if numeric else "left", ruled=True)
+        sheet.set_column(number, number, widths[number], workbook.format(replace(style, ruled=False)))
+        heading = workbook.format(Style(bold=True, colour="#FFFFFF", fill=NAVY, align=style.align))
+        described.append({"header": header, "header_format": heading})
+        for row, value in enumerate(values, 1):
+            own, look = column, style
+            if declared is schema.SETTINGS and column is schema.SETTING_VALUE:
+                own = schema.SETTING_ROWS[row - 1]
+                look = replace(style, number_format=_number_format(own, [value]))
+                sheet.data_validation(row, number, row, number, _check(own, f"B{row + 1}"))
+            elif numeric and is_rate[row - 1]:
+                look = replace(style, number_format=_number_format(schema.OWN_RATE, []))
+            elif declared is schema.SETTINGS and column is None:
+                look = replace(style, colour=GREY)
+            sheet.write(row, number, value, workbook.format(look))
+        own = column or Column(header, schema.ESTIMATE if numeric else schema.TEXT, declared.open_ended)
+        if own.hint and own is not schema.SETTING_VALUE:
+            sheet.data_validation(
+                1, number, _READY_ROWS, number, _check(own, f"{column_letters(number + 1)}2")
+            )
+    options = {
+        "name": declared.name.title().replace(" ", ""),
+        "style": "Table Style Light 1",
+        "autofilter": False,
+    }
+    sheet.add_table(0, 0, max(1, len(body)), len(headers) - 1, {**options, "columns": described})
+
+
+def _check(column: Column, cell: str) -> dict[str, Any]:
+    """A column's hint, and its drop-down or check. `cell` is the first that it covers."""
+    hint = {"input_title": column.name[:32], "input_message": column.hint}
+    kind = column.kind
+    if column is schema.SETTING:
+        return hint | {"validate": "list", "source": [setting.name for setting in schema.SETTING_ROWS]}
+    if column is schema.ID:
+        unique = f"=COUNTIF($A$2:$A${_READY_ROWS + 1},{cell})=1"
+        return hint | {"validate": "custom", "value": unique, "error_message": "Another project has this ID."}
+    offered = {
+        schema.FLOW_ID: "$A$2:$A$2001",
+        schema.ITEM: "$A$2:$A$2001",
+        schema.RESOURCE: "$B$1:$Z$1",
+        schema.MEASURE: "$B$1:$Z$1",
+        schema.FIELD: "$B$1:$Z$1",
+    }
+    if column in offered:
+        return hint | {"validate": "list", "source": f"=Projects!{offered[column]}", "show_error": False}
+    if isinstance(kind, Choice):
+        return hint | {"validate": "list", "source": [str(option) for option in kind.options]}
+    if not isinstance(kind, Number):
+        return hint | {"validate": "any"}
+    tests = [f"ISNUMBER({cell})"]
+    tests += [f"{cell}{'>' if kind.above_low else '>='}{kind.low:g}"] * math.isfinite(kind.low)
+    tests += [f"{cell}<={kind.high:.10g}"] * math.isfinite(kind.high) + [f"{cell}<3"] * (kind is schema.RATE)
+    message = f"Type {kind.demand}." if math.isfinite(kind.low) else "Type a number."
+    if column in schema.CORNERS[1:]:
+        tests.append(f"{cell}=MAX($C2:{cell})")
+        message = "Type a number. The four values must rise from left to right."
+    formula = f"AND({','.join(tests)})"
+    formula = f'OR({formula},LEFT({cell},1)="(")' if kind.fuzzy else formula
+    return hint | {"validate": "custom", "value": f"={formula}", "error_message": message}
+
+
+def _guide(workbook: Workbook, template: Template) -> None:
+    sheet = workbook.add_sheet("Guide", _GUIDE_WIDTHS, landscape=False)
+    sheet.hide_gridlines(2)
+    sheet.write_string(0, 0, template.title, workbook.format(Style(16, True, NAVY)))
+    sheet.set_row(0, 26)
+    sheet.merge_range(1, 0, 1, 1, template.about, workbook.format(Style(wrap=True)))
+    sheet.set_row(1, LINE_POINTS * line_count(template.about, sum(_GUIDE_WIDTHS)) + 4)
+    row = 3
+    for title, entries in guide.SECTIONS.items():
+        sheet.write_string(row, 0, title, workbook.format(Style(13, True, NAVY)))
+        for offset, (name, text) in enumerate(entries, 1):
+            sheet.write_string(row + offset, 0, name, workbook.format(Style(bold=True, ruled=True)))
+            sheet.write_string(row + offset, 1, text, workbook.format(Style(wrap=True, ruled=True)))
+            sheet.set_row(row + offset, LINE_POINTS * line_count(text, _GUIDE_WIDTHS[1] - 2) + 4)
+        row += len(entries) + 2
+
+
+if __name__ == "__main__":
+    for template_name in TEMPLATES:
+        (Path(__file__).parent / f"{template_name}.xlsx").write_bytes(build(template_name))

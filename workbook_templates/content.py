@@ -1,0 +1,160 @@
+"""What a template holds, and the small and published examples."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from capbudget_core.workbook.blank import Rows
+
+
+@dataclass(frozen=True)
+class Template:
+    """`sheets` holds header and rows; input sheets that are left out come empty."""
+
+    title: str
+    about: str
+    sheets: Mapping[str, Rows] = field(default_factory=dict)
+    settings: Mapping[str, str | float] = field(default_factory=dict)
+
+
+FUZZY = ["Item", "Field", "Low", "Likely low", "Likely high", "High"]
+RULES = ["Rule", "Projects", "Value"]
+GOALS = ["Measure", "Direction", "Target", "Tolerance", "Weight", "Priority", "Tolerance above"]
+SCENARIOS = ["Scenario", "Item", "Field", "Value"]
+RESOURCES = ["Resource", "Available", "Minimum", "Tolerance", "Unit cost", "Applies to"]
+
+
+def _published(name: str) -> Rows:
+    with (Path(__file__).parent / "data" / f"{name}.csv").open(newline="") as file:
+        return [[cell if cell[0].isalpha() else float(cell) for cell in row] for row in csv.reader(file)]
+
+
+BLANK = Template("Capital budget", "List your projects on Projects, and your limits on Resources.")
+
+STARTER = Template(
+    "Capital budget",
+    "The rows on Projects, Resources, Fuzzy and Rules are invented samples. Type over them, or clear them.",
+    {
+        "Projects": [
+            ["ID", "Name", "Status", "NPV", "Cost", "Engineers"],
+            ["P1", "New packing line", None, 420, 900, 4],
+            ["P2", "Warehouse extension", None, 260, 550, 1],
+            ["P3", "Web shop", None, 240, 400, 3],
+            ["P4", "Solar roof", None, 90, 250, 1],
+            ["P5", "Fire safety upgrade", "Must", -30, 100, 1],
+        ],
+        "Resources": [RESOURCES, ["Cost", 1400], ["Engineers", 7]],
+        "Fuzzy": [FUZZY, ["P3", "NPV", 120, 220, 260, 360], ["P1", "Cost", 820, 880, 900, 1000]],
+        "Rules": [RULES, ["Requires", "P4, P2"]],
+    },
+    {"Discount rate": 0.1},
+)
+
+_KINDS = ("Staff", "Machine", "Material")
+FUZZY_EXAMPLE = Template(
+    "Ten projects with fuzzy estimates",
+    'Data from Khalili-Damghani and Taghavifard (2011), "Solving a bi-objective project capital budgeting '
+    'problem", Tables 2-10. Available is blank, because the published optima need no capacity to bind. '
+    "Every number is on the Fuzzy sheet.",
+    {
+        "Projects": [["ID", "Name", "Status"], *([f"P{n}", f"Project {n}"] for n in range(1, 11))],
+        "Resources": [RESOURCES, *([f"{kind} {n}"] for kind in _KINDS for n in range(1, 6))],
+        "Fuzzy": _published("khalili-damghani-2011"),
+        "Rules": [RULES, ["At least", "All", 1]],
+    },
+    {"Method": "Fuzzy range", "Allow losses": "No"},
+)
+
+
+def _goals45() -> Template:
+    header, *rows = _published("abensur-2012")
+    plan = ("P10", "P12", "P28", "P35", "P45")
+    return Template(
+        "45 projects and three goals",
+        'The model as printed in Silva, Marins, Dias and Miranda, "Fuzzy Goal Programming applied to the process '
+        'of capital budget in an economic environment under uncertainty", with data from Abensur (2012). Amounts '
+        "are Brazilian reais; MARR, PI, MIRR and Leverage are per cent. The Plan column is Abensur's own pick.",
+        {
+            "Projects": [[*header, "Plan"], *([*row, "Yes" if row[0] in plan else "No"] for row in rows)],
+            "Resources": [RESOURCES, ["Cost", 452_000], ["MIRR over MARR", None, 0]],
+            "Rules": [RULES, ["At most", ", ".join(f"P{n}" for n in (*range(13, 20), *range(32, 36))), 1]],
+            "Goals": [
+                GOALS,
+                ["PI", "At least", 1700, 300],
+                ["Payback less life", "At most", 4, 2],
+                ["Leverage", "At least", 2200, 200],
+            ],
+        },
+        {"Method": "Fuzzy goals"},
+    )
+
+
+GOALS45 = _goals45()
+GOALS45_SCENARIOS = replace(
+    GOALS45,
+    title="45 projects under the paper's three goal settings",
+    about=f"{GOALS45.about} The last row of Resources is not stated in the paper, but its portfolios need it.",
+    sheets={
+        **GOALS45.sheets,
+        "Resources": [*GOALS45.sheets["Resources"], ["Payback less life", None, 0]],
+        "Scenarios": [
+            SCENARIOS,
+            ["Lower goals", "PI", "Target", 1600],
+            ["Lower goals", "Leverage", "Target", 2100],
+            ["Higher goals", "PI", "Target", 1800],
+            ["Higher goals", "Leverage", "Target", 2300],
+        ],
+    },
+)
+
+_TWO_PERIODS = [
+    (14, 12, 3),
+    (17, 54, 7),
+    (17, 6, 6),
+    (15, 6, 2),
+    (40, 30, 35),
+    (12, 6, 6),
+    (14, 48, 4),
+    (10, 36, 3),
+    (12, 18, 3),
+]
+SOFT_BUDGETS = Template(
+    "Budgets that can stretch",
+    'The model of Romero, de los Reyes and Sánchez (1983), "Fuzzy mathematical programming applied to the '
+    'Lorie-Savage problem". That paper has no data, so these numbers are an illustration, not a published result.',
+    {
+        "Projects": [
+            ["ID", "Status", "NPV", "Period 1", "Period 2", "Total"],
+            *([f"P{n}", None, npv, a, b, a + b] for n, (npv, a, b) in enumerate(_TWO_PERIODS, 1)),
+        ],
+        "Resources": [RESOURCES, ["Period 1", 50, None, 20], ["Period 2", 20, None, 40], ["Total", 110]],
+        "Goals": [GOALS, ["NPV", "At least", 100, 40]],
+    },
+    {"Method": "Soft budgets"},
+)
+
+STABLE_CASH = Template(
+    "Steady cash flow",
+    'Example 2 of Elnidani, "A Goal Programming Model for Capital Rationing with a Linear Cash Fluctuations '
+    'Measure". Two projects are worth the same, but one evens out the current business. The NPVs are typed in '
+    "as published. The company example has more projects to trade off.",
+    {
+        "Projects": [
+            ["ID", "Name", "Status", "NPV", "Cost"],
+            ["Current", "Current investments", "Existing", 2486, 500],
+            ["P1", "First opportunity", None, 2300, 632],
+            ["P2", "Second opportunity", None, 2300, 708],
+        ],
+        "Resources": [RESOURCES, ["Cost", 800]],
+        "Cash flows": [
+            ["ID", "Year 0", "Year 1", "Year 2"],
+            ["Current", -500, 1000, 3000],
+            ["P1", -632, 2700, 1000],
+            ["P2", -708, 1000, 3000],
+        ],
+    },
+    {"Method": "Stable cash flow", "Discount rate": 0.12},
+)
