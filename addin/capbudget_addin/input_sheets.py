@@ -43,7 +43,7 @@ def _fill(sheet: xw.Sheet, declared: schema.Sheet, rows: Rows) -> None:
 
 def _prepare(cells: xw.Range, column: schema.Column) -> None:
     if isinstance(column.kind, schema.Choice):
-        cells.data_validation.set_list([str(option) for option in column.kind.options])
+        native.drop_down(cells, [str(option) for option in column.kind.options])
     elif isinstance(column.kind, schema.Number) and column.kind.share:
         cells.number_format = "0.0#%"
     elif column in schema.KEPT_AS_TEXT:

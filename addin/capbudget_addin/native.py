@@ -12,6 +12,7 @@ from capbudget_addin.declaration import com_error
 from capbudget_core.workbook.grid import Cell, Unusable
 
 _LANDSCAPE, _PORTRAIT, _LABELS_LOW = 2, 1, -4134
+_LIST_SEPARATOR, _LIST_CHECK, _STOP, _BETWEEN = 5, 3, 1, 1
 
 
 def on_mac(thing: Any) -> bool:
@@ -72,6 +73,17 @@ def indent(area: xw.Range) -> None:
         area.api.indent_level.set(1)
     else:
         area.api.IndentLevel = 1
+
+
+def drop_down(area: xw.Range, options: list[str]) -> None:
+    """On cells that have no check yet."""
+    if on_mac(area):
+        area.data_validation.set_list(options)
+        return
+    # pywin32 gives this indexed property as a method, or as a tuple that counts from 0.
+    regional = area.api.Application.International
+    separator = regional(_LIST_SEPARATOR) if callable(regional) else regional[_LIST_SEPARATOR - 1]
+    area.api.Validation.Add(_LIST_CHECK, _STOP, _BETWEEN, separator.join(options))
 
 
 def freeze_rows(sheet: xw.Sheet, rows: int) -> None:

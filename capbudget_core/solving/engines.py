@@ -25,10 +25,11 @@ from capbudget_core.solving.relaxation import Relaxation
 # Solvers' tolerances are absolute, so every objective is scaled to this largest weight.
 _OBJECTIVE_SIZE = 1e5
 _CBC_OPTIONS = "-preprocess off -integerTolerance 1e-9 -primalTolerance 1e-8 -timeMode elapsed"
-# With a good selection in hand and several budgets, CBC's cuts, heuristics and most of its look-ahead cost
-# more than they save. Where they are needed after all, the node limit ends the attempt.
-_CBC_LEAN_OPTIONS = "-cuts off -heuristics off -strong 2 -trust 2 -maxNodes {nodes}"
+# With a good selection in hand and several budgets, CBC's cuts cost more than they save. Where they are
+# needed after all, a node limit of this over the number of variables ends the attempt.
 _LEAN_WORK = 30_000_000
+# Up to this many variables its heuristics and most of its look-ahead do too; beyond, it wanders without them.
+_SMALL, _SMALL_OPTIONS = 300, "-heuristics off -strong 2 -trust 2"
 _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
@@ -133,7 +134,8 @@ def _cbc(program: Program, request: Request, clock: Clock) -> Answer:
     # "Optimal" at a time limit.
     options = f"{_CBC_OPTIONS} -increment {request.step!r} -allowableGap {request.step!r}"
     if request.lean:
-        options += " " + _CBC_LEAN_OPTIONS.format(nodes=_LEAN_WORK // len(program.gain))
+        options += f" -cuts off -maxNodes {_LEAN_WORK // len(program.gain)}"
+        options += f" {_SMALL_OPTIONS}" if len(program.gain) <= _SMALL else ""
     if math.isfinite(request.wanted):
         options += f" -cutoff {-request.wanted!r}"
     try:

@@ -20,7 +20,7 @@ from capbudget_core.solving.program import Program
 from capbudget_core.solving.relaxation import Relaxation
 
 # (projects in doubt, partial selections kept) for each pass of the beam search.
-BEAM_PASSES = ((80, 200), (250, 600), (700, 1500))
+BEAM_PASSES = ((80, 200), (250, 300))
 # The finest gain that a solver is asked to chase, as a share of the objective's largest weight.
 _RESOLUTION = 1e-11
 # Below this many budgets, cuts are strong enough to be worth their cost from the start.

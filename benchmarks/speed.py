@@ -1,0 +1,180 @@
+"""Whole processes side by side: capbudget against the plain PuLP script in baseline.py, at equal gap.
+
+Ratios are geometric means. Every pair of answers is also compared, so that speed is never bought with value.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import geometric_mean, median
+from typing import Any
+
+from benchmarks import generate, orlib
+from capbudget_core.clock import available_cores
+from capbudget_core.examples import template_path
+
+_EMPTY_BOOK = "import sys, openpyxl, pulp; openpyxl.Workbook().save(sys.argv[1])"
+_GAP = 0.001
+
+
+@dataclass(frozen=True)
+class Run:
+    """`megabytes` is the peak of the largest process, where the system tells it."""
+
+    seconds: float
+    megabytes: float
+    printed: Any
+
+
+def timed(*arguments: object) -> Run:
+    started = time.perf_counter()
+    command = [sys.executable, *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        assert process.stdout
+        printed = process.stdout.read()
+        peak = os.wait4(process.pid, 0)[2].ru_maxrss if hasattr(os, "wait4") else 0
+    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return Run(time.perf_counter() - started, megabytes, json.loads(printed or "null"))
+
+
+class Bench:
+    def __init__(self, folder: Path, seeds: int, orlib_folder: Path | None, books: Sequence[Path]) -> None:
+        self.folder, self.seeds, self.orlib_folder, self.books = folder, range(1, seeds + 1), orlib_folder, books
+
+    def book(self, sheets: dict[str, generate.Rows]) -> Path:
+        return generate.write(self.folder / "book.xlsx", sheets)
+
+    def ours(self, command: str, book: Path) -> Run:
+        return timed("-m", "capbudget_core", command, book, "-o", self.folder / "ours.xlsx", "--json")
+
+    def theirs(self, job: str, book: Path, solver: str = "cbc") -> Run:
+        return timed("-m", "benchmarks.baseline", job, book, self.folder / "theirs.xlsx", solver)
+
+    def _range_ratio(self, name: str, book: Path) -> float:
+        theirs, ours = self.theirs("range", book), self.ours("solve", book)
+        return _ratio(name, theirs, ours, [level["value"] for level in ours.printed["alpha"]])
+
+    def fuzzy_range(self) -> None:
+        for projects in (200, 1000):
+            books = ((f"seed {seed}", self.book(generate.sheets(projects, seed))) for seed in self.seeds)
+            _summary(f"Fuzzy range, {projects} projects", [self._range_ratio(*pair) for pair in books])
+        for book in self.books:
+            self._range_ratio(book.name, book)
+
+    def explain(self) -> None:
+        ratios = []
+        for seed in self.seeds:
+            book = self.book(generate.sheets(200, seed, "Max NPV"))
+            theirs, ours = self.theirs("explain", book), self.ours("explain", book)
+            best = ours.printed["value"]
+            values = [best, *(best - row["value_lost"] for row in ours.printed["why"])]
+            # Within the gap the two may pick different portfolios, and then reverse different decisions.
+            same = theirs.printed[0] if abs(theirs.printed[0] - best) < 1e-6 else None
+            ratios.append(_ratio(f"seed {seed}", theirs, ours, values if same else values[:1]))
+        _summary("explain, 200 projects", ratios)
+
+    def knapsacks(self) -> None:
+        if self.orlib_folder is None:
+            print("mknapcb1 needs --orlib FOLDER")
+            return
+        runs = []
+        for knapsack in orlib.counted_file(self.orlib_folder / "mknapcb1.txt"):
+            book = self.book(knapsack.sheets())
+            cbc, highs, ours = self.theirs("once", book), self.theirs("once", book, "highs"), self.ours("solve", book)
+            if ours.printed["value"] < max(cbc.printed[0], highs.printed[0]) - 1e-3:
+                raise SystemExit(f"{knapsack.name}: capbudget's optimum is below the baseline's")
+            runs.append(_ratio(knapsack.name, min(cbc, highs, key=lambda run: run.seconds), ours, [ours.printed["value"]]))
+        _summary("mknapcb1 against the faster of CBC and HiGHS on each", runs)
+
+    def start_up(self) -> None:
+        pairs = [(self.ours("solve", template_path("fuzzy")), timed("-c", _EMPTY_BOOK, self.folder / "empty.xlsx")) for _ in range(11)]
+        ours, empty = (median(run.seconds for run in runs) for runs in zip(*pairs, strict=True))
+        print(f"Published fuzzy example: {ours:.2f} s, {ours / empty:.2f} times the {empty:.2f} s of an empty workbook")
+
+    def growth(self) -> None:
+        ratios: dict[str, list[float]] = {"Time outside the solver": [], "Memory": []}
+        for seed in self.seeds:
+            small, large = (timed("-m", "benchmarks.outside_solver", self.book(generate.sheets(n, seed))) for n in (1000, 10_000))
+            print(f"  seed {seed}: {small.printed:.2f} s and {small.megabytes:.0f} MB, then {large.printed:.2f} s and {large.megabytes:.0f} MB")
+            ratios["Time outside the solver"].append(large.printed / small.printed)
+            ratios["Memory"].append(large.megabytes / (small.megabytes or 1) or 1)
+        for name, values in ratios.items():
+            _summary(f"{name}, 10,000 over 1,000 projects", values)
+
+    def time_limit(self) -> None:
+        for projects, limit in ((200, 3), (1000, 3), (1000, 10), (10_000, 20)):
+            sheets = generate.sheets(projects, 1, limit=limit)
+            sheets["Settings"] = [row for row in sheets["Settings"] if row[0] != "Gap"]
+            run = self.ours("solve", self.book(sheets))
+            gaps = [level["gap"] for level in run.printed["alpha"] if level["gap"] is not None]
+            print(
+                f"{projects} projects, no gap allowed, limit {limit} s: ended at {run.seconds / limit:.0%} of it, "
+                f"{run.printed['status']}; {len(gaps)} of 22 levels have a portfolio, widest gap {max(gaps, default=0):.3%}"
+            )
+
+    def stress(self) -> None:
+        import numpy as np
+
+        import capbudget_core
+        from capbudget_core.analysis.stress import stress_test
+        from capbudget_core.clock import Clock
+
+        for correlation in (0, 0.5):
+            sheets = generate.sheets(200, 1)
+            sheets["Settings"] = [*sheets["Settings"], ["Correlation", correlation]]
+            problem, marks = capbudget_core.load(self.book(sheets)), [time.perf_counter()]
+            stress_test(problem, problem.candidates, Clock.lasting(600))
+            marks.append(time.perf_counter())
+            np.random.default_rng(1).triangular(0, 1, 3, (10_000, 600))
+            ours, bare = marks[1] - marks[0], time.perf_counter() - marks[1]
+            print(f"Stress test, 10,000 draws, 200 projects, correlation {correlation}: {ours:.2f} s, {ours / bare:.1f} times NumPy's drawing alone")
+
+
+def _ratio(name: str, theirs: Run, ours: Run, values: Sequence[float]) -> float:
+    apart = max(abs(mine - other) / max(mine, other) for mine, other in zip(values, theirs.printed, strict=False))
+    if ours.printed["status"] != "optimal" or apart > 2 * _GAP:
+        raise SystemExit(f"{name}: {ours.printed['status']}, and values {apart:.3%} apart")
+    print(f"  {name}: baseline {theirs.seconds:.2f} s, capbudget {ours.seconds:.2f} s, ratio {theirs.seconds / ours.seconds:.1f}", flush=True)
+    return theirs.seconds / ours.seconds
+
+
+def _summary(title: str, ratios: Sequence[float]) -> None:
+    print(f"{title}: {geometric_mean(ratios):.1f} times ({min(ratios):.1f} to {max(ratios):.1f})", flush=True)
+
+
+PARTS: dict[str, Callable[[Bench], None]] = {
+    "range": Bench.fuzzy_range,
+    "explain": Bench.explain,
+    "knapsacks": Bench.knapsacks,
+    "start-up": Bench.start_up,
+    "growth": Bench.growth,
+    "time-limit": Bench.time_limit,
+    "stress": Bench.stress,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--orlib", type=Path, help="the folder that holds OR-Library's mknapcb1.txt")
+    parser.add_argument("--books", type=Path, nargs="*", default=[], help="more workbooks for Fuzzy range")
+    options = parser.parse_args()
+    print(f"{platform.system()} {platform.machine()}, {available_cores()} cores, Python {platform.python_version()}")
+    with tempfile.TemporaryDirectory() as folder:
+        for part in options.only:
+            PARTS[part](Bench(Path(folder), options.seeds, options.orlib, options.books))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,218 @@
+"""An Excel for tests: xlwings' real Windows engine, talking to pyOpenVBA's in-memory Excel in place of COM.
+
+Cells, formats, formulas, protection and sheets behave as pyOpenVBA measured them in Excel. It has no charts,
+drop-downs or page set-up, so those are strict records here: a member that is not listed is an error.
+"""
+
+import ctypes
+import datetime
+import decimal
+import importlib
+import sys
+import types
+from contextlib import contextmanager
+from unittest import mock
+
+import xlwings as xw
+from pyopenvba.apps.excel import ExcelApplication
+from pyopenvba.exceptions import VBARuntimeError
+from pyopenvba.interpreter import _values as vba
+from pyopenvba.interpreter._objects import VBAObject
+
+
+class ComError(Exception):
+    hresult = -2147352567
+    excepinfo = None
+
+
+def _windows_engine():
+    """xlwings._xlwindows, imported with empty shells for the Windows libraries that it only needs to start COM."""
+    names = "pywintypes win32api win32con pythoncom win32com win32com.client win32gui win32process win32timezone"
+    shells = {name: mock.MagicMock() for name in [*names.split(), "xlwings._win32patch"]}
+    shells["pythoncom"].__file__ = "pythoncom.dll"
+    shells["pywintypes"].configure_mock(com_error=ComError, TimeType=datetime.datetime)
+    for name in ("CDispatch", "CoClassBaseClass", "DispatchBaseClass"):
+        setattr(shells["win32com.client"], name, type(name, (), {}))
+    importlib.import_module("pandas")
+    with (
+        mock.patch.dict(sys.modules, shells),
+        mock.patch.multiple(ctypes, create=True, oledll=mock.MagicMock(), windll=mock.MagicMock(), PyDLL=mock.MagicMock()),
+        mock.patch("atexit.register", lambda function: function),
+    ):
+        return importlib.import_module("xlwings._xlwindows")
+
+
+ENGINE = _windows_engine()
+
+
+def to_vba(value):
+    if isinstance(value, Com):
+        return value._object
+    if isinstance(value, list | tuple):
+        if not isinstance(value[0], list | tuple):
+            return vba.VBAArray([(0, len(value) - 1)], items=[to_vba(item) for item in value])
+        array = vba.VBAArray([(1, len(value)), (1, len(value[0]))])
+        for r, row in enumerate(value, 1):
+            for c, cell in enumerate(row, 1):
+                array.set([r, c], to_vba(cell))
+        return array
+    return vba.MISSING if value is None else value
+
+
+def from_vba(value, excel=None):
+    """As pywin32 hands it to Python."""
+    if isinstance(value, VBAObject):
+        return Com(value, excel)
+    if isinstance(value, vba.VBAArray):
+        if value.dimensions == 1:
+            return tuple(from_vba(item, excel) for item in value.items)
+        rows, columns = (range(low, high + 1) for low, high in value.bounds)
+        return tuple(tuple(from_vba(value.get([r, c]), excel) for c in columns) for r in rows)
+    if isinstance(value, vba.VBAErrorValue):
+        return -2146828288 + value.number
+    if isinstance(value, vba.VBADate):
+        return value.to_datetime()
+    if isinstance(value, decimal.Decimal):
+        return decimal.Decimal(value)
+    return None if any(value is blank for blank in (vba.EMPTY, vba.NULL, vba.NOTHING)) else value
+
+
+class Com:
+    def __init__(self, target, excel):
+        self.__dict__.update(_object=target, _excel=excel)
+
+    def _ask(self, name, *arguments, **named):
+        self._excel.calls += 1
+        while arguments and arguments[-1] is None:
+            arguments = arguments[:-1]
+        given = {key: to_vba(value) for key, value in named.items() if value is not None}
+        try:
+            return from_vba(self._object.vba_get(name, [to_vba(a) for a in arguments], given), self._excel)
+        except VBARuntimeError as error:
+            raise ComError(str(error)) from error
+
+    def __getattr__(self, name):
+        if name == "ChartObjects":
+            return lambda: self._excel.charts_of(self)
+        if name == "PageSetup":
+            return self._excel.pages.setdefault(self.Name, Record(Orientation=1, Zoom=100, FitToPagesWide=1, FitToPagesTall=1))
+        if name in ("Hwnd", "International"):
+            return 1 if name == "Hwnd" else (1, 1, ".", ",", ",", "R", "C")
+        if name == "Validation":
+            place = (self.Worksheet.Name, self.Row, self.Column)
+            return Record(Add=lambda _kind, _alert, _operator, listed: self._excel.lists.update({place: listed}))
+        member = self._object.vba_member(name)
+        if member is None:
+            raise AttributeError(f"{self._object.vba_type_name} has no {name}")
+        if member.kind != "property" or name in ("Range", "Item", "GetAddress"):
+            return lambda *arguments, **named: self._ask(name, *arguments, **named)
+        return self._ask(name)
+
+    def __setattr__(self, name, value):
+        self._excel.calls += 1
+        self._excel.on_set(name, value)
+        try:
+            self._object.vba_set(name, to_vba(value))
+        except VBARuntimeError as error:
+            raise ComError(str(error)) from error
+
+    def __call__(self, *arguments):
+        return self._ask("Item", *arguments)
+
+    def __iter__(self):
+        return (from_vba(item, self._excel) for item in list(self._object.vba_iterate()))
+
+
+class Record:
+    """Holds exactly the members that it was made with."""
+
+    def __init__(self, **members):
+        self.__dict__.update(members)
+
+    def __setattr__(self, name, value):
+        if name not in self.__dict__ and not isinstance(getattr(type(self), name, None), property):
+            raise ComError(f"no member {name}")
+        self.__dict__[name] = value
+
+
+class Collection(list):
+    Count = property(len)
+
+    def Item(self, key):
+        return self[key - 1] if isinstance(key, int) else next(item for item in self if item.Name == key)
+
+    __call__ = Item
+
+
+def _paint():
+    return Record(Visible=False, ForeColor=Record(RGB=0), Solid=lambda: None)
+
+
+def _axis():
+    scale = {"MinimumScale": None, "MaximumScale": None, "ReversePlotOrder": False, "Crosses": None}
+    return Record(HasTitle=False, AxisTitle=Record(Text=""), TickLabels=Record(NumberFormat=""), TickLabelPosition=None, **scale)
+
+
+def _chart():
+    series, axes = Collection(), {1: _axis(), 2: _axis()}
+
+    def set_source(area, plot_by):
+        assert plot_by == 2, "by columns"
+        markers = {"MarkerForegroundColor": 0, "MarkerBackgroundColor": 0}
+        series[:] = [
+            Record(Name="", Values=area.Columns(n), XValues=None, Format=Record(Fill=_paint(), Line=_paint()), **markers)
+            for n in range(1, area.Columns.Count + 1)
+        ]
+
+    return Record(
+        ChartType=None,
+        ChartStyle=None,
+        HasTitle=False,
+        ChartTitle=Record(Text=""),
+        HasLegend=True,
+        Legend=Record(Position=None),
+        SetSourceData=set_source,
+        SeriesCollection=lambda: series,
+        Axes=lambda kind, _group=1: axes[kind],
+        _oleobj_=types.SimpleNamespace(GetIDsOfNames=lambda *_: 0, Invoke=lambda *_: True),
+    )
+
+
+class ChartObjects(Collection):
+    def Add(self, left, top, width, height):
+        frame = Record(Name=f"Chart {len(self) + 1}", Top=top, Height=height, Chart=_chart(), Delete=lambda: self.remove(frame))
+        self.append(frame)
+        return frame
+
+
+class Excel:
+    def __init__(self):
+        self.model = ExcelApplication()
+        self.api = Com(self.model.application, self)
+        self.app = xw.App(impl=ENGINE.App(xl=self.api))
+        self.calls, self.alerts, self.status, self.pages, self._charts = 0, [], [], {}, {}
+        self.failing_at, self.lists = None, {}
+
+    def charts_of(self, sheet):
+        return self._charts.setdefault(sheet._object, ChartObjects())
+
+    def on_set(self, name, value):
+        if name == self.failing_at:
+            raise ComError("Excel stopped answering")
+        if name == "StatusBar":
+            self.status.append(value)
+
+    def open(self, path):
+        return self.app.books.open(path)
+
+
+@contextmanager
+def running_excel():
+    excel = Excel()
+    engine = xw.Engine(impl=ENGINE.engine)
+    with (
+        mock.patch.object(ENGINE.App, "alert", lambda _, prompt, *__: excel.alerts.append(prompt)),
+        mock.patch.multiple(ENGINE, get_excel_hwnds=lambda: [1], get_xl_app_from_hwnd=lambda _: excel.api),
+        mock.patch.object(xw.engines, "active", engine),
+    ):
+        yield excel

@@ -1,0 +1,271 @@
+"""The command's contract, the time limit, solver failures, and what a failure may not destroy."""
+
+import errno
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import openpyxl
+import pytest
+from books import CASES, COMMAND, RULES_HEADER, audit_errors, save, settings, sheets_of, small, solve
+
+from benchmarks import generate
+from capbudget_core.clock import Clock
+from capbudget_core.errors import SolverError
+from capbudget_core.options import Solver
+from capbudget_core.solving import engines, search
+from capbudget_core.solving.outcome import Outcome, Status
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")
+
+
+@pytest.fixture
+def book(tmp_path):
+    return save(small(Mine=[["private"]]), tmp_path / "book.xlsx")
+
+
+def hard(**options):
+    """Thirty budgets over 250 projects, which no solver proves in minutes."""
+    rng = np.random.default_rng(1)
+    uses = rng.integers(1, 1000, (250, 30))
+    values = (uses.mean(axis=1) + 500 * rng.random(250)).round()
+    names = [f"R{n}" for n in range(30)]
+    return {
+        "Projects": [["ID", "NPV", *names], *([f"P{n}", values[n], *uses[n].tolist()] for n in range(250))],
+        "Resources": [["Resource", "Available"], *zip(names, (uses.sum(axis=0) // 4).tolist(), strict=True)],
+        "Settings": settings(**options),
+    }
+
+
+def test_solve_leaves_the_input_alone_and_writes_results_then_inputs(cli, book):
+    before = book.read_bytes()
+    ran = cli("solve", book)
+    assert ran.code == 0 and book.read_bytes() == before
+    assert ran.out.startswith("Fund these 2 of 3 projects, worth 4,700, using 21,000 of 25,000 Cost. It is proven")
+    written = sheets_of(book.with_name("book.results.xlsx"))
+    assert list(written) == ["Summary", "Portfolio", "Resource use", "Projects", "Resources"]
+    assert written["Projects"] == small()["Projects"]
+
+
+def test_the_json_object_has_the_documented_fields(cli, book):
+    assert cli("solve", book, "--json").json == {
+        "status": "optimal",
+        "method": "Max NPV",
+        "value": 4700,
+        "objective": 4700,
+        "gap": 0,
+        "selected": ["P2", "P3"],
+        "warnings": [],
+        "resources": [{"resource": "Cost", "used": 21000, "available": 25000}],
+    }
+
+
+def test_a_method_flag_is_carried_into_the_copied_settings(cli, tmp_path):
+    out = tmp_path / "out.xlsx"
+    first = cli("solve", CASES / "rules_fuzzy_goals.xlsx", "-o", out, "--method", "minmax-goals", "--json").json
+    assert first["method"] == "Minmax goals"
+    assert cli("solve", out, "--json").json == first
+
+
+def test_no_portfolio_is_exit_1_with_the_rows_that_conflict(cli, tmp_path):
+    projects = [["ID", "NPV", "Cost", "Status"], ["P2", 1, 1], ["P3", 1, 1, "Must"], ["P4", 1, 1, "Must"]]
+    path = save(small(Projects=projects, Rules=[RULES_HEADER, ["At most", "P3, P4"]]), tmp_path / "book.xlsx")
+    ran = cli("solve", path, "--json")
+    assert (ran.code, ran.json["status"]) == (1, "infeasible")
+    assert [(row["sheet"], row["row"]) for row in ran.json["conflict"]] == [("Projects", 3), ("Projects", 4), ("Rules", 2)]
+    assert "P4 is Must" in ran.err and "at most 1 of P3 and P4" in ran.err
+    assert audit_errors(tmp_path / "book.results.xlsx") == []
+
+
+def test_bad_usage_is_exit_2_and_overwrites_nothing(cli, book, tmp_path):
+    before = book.read_bytes()
+    for arguments in (
+        ["solve"],
+        ["solve", tmp_path / "none.xlsx"],
+        ["solve", book, "--method", "Best"],
+        ["solve", book, "-o", book],
+        ["solve", book, "-o", tmp_path / "out.csv"],
+        ["solve", book, "-o", tmp_path / "out.xlsx", "--in-place"],
+        ["new", book],
+        ["new", tmp_path / "a.xlsx", "--example", "none"],
+    ):
+        assert cli(*arguments).code == 2, arguments
+    assert book.read_bytes() == before and list(tmp_path.iterdir()) == [book]
+
+
+def test_users_text_stays_text(cli, tmp_path):
+    names = ["=1+1", '=HYPERLINK("x")', "+SUM(A1)", "@cmd", "<r>&</r>", "http://example.invalid"]
+    projects = [["ID", "Name", "NPV", "Cost"], *([name, name, 1, 1] for name in names)]
+    workbook = openpyxl.load_workbook(save(small(Projects=projects), tmp_path / "book.xlsx"))
+    for row in workbook["Projects"]["A2:B7"]:
+        row[0].data_type = row[1].data_type = "s"
+    workbook.save(tmp_path / "book.xlsx")
+    assert cli("explain", tmp_path / "book.xlsx", "--json").json["selected"] == names
+    results = openpyxl.load_workbook(tmp_path / "book.results.xlsx")
+    assert not [cell for sheet in results for row in sheet for cell in row if cell.data_type == "f" or cell.hyperlink]
+    assert [row[1] for row in results["Portfolio"].values if row[2] == "Fund"] == names
+
+
+def test_users_text_sends_no_commands_to_the_terminal(cli, tmp_path):
+    (tmp_path / "Projects.csv").write_text("ID,Name,NPV\nP1,\x1b[2Jgone,4\n")
+    ran = cli("solve", tmp_path, "-o", tmp_path / "out.xlsx")
+    assert "gone" in ran.out and "\x1b" not in ran.out
+
+
+@pytest.mark.parametrize("solver", ["CBC", "HiGHS"])
+def test_a_run_stopped_by_its_limit_says_feasible_with_its_gap(solver):
+    found = solve(hard(Time_limit=2, Solver=solver))
+    assert found.status == "feasible" and 0 < found.gap < 0.1
+    assert "time limit" in found.warnings[0]
+    assert all(row["used"] <= row["available"] for row in found.to_dict()["resources"])
+
+
+def test_a_run_with_no_time_says_unknown():
+    found = solve(hard(Time_limit=1e-9))
+    assert (found.status, found.value, found.selected) == ("unknown", None, [])
+
+
+def test_a_hard_task_does_not_starve_the_rest_and_gets_the_time_they_leave(monkeypatch):
+    now, grants = [0.0], []
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+
+    def needing(seconds):
+        def task(clock):
+            grants.append(clock.left)
+            done = seconds <= clock.left
+            now[0] += min(seconds, clock.left)
+            return Outcome(Status.OPTIMAL if done else Status.FEASIBLE, np.ones(1, bool), 1, 2)
+
+        return task
+
+    found = Clock(100, 100, cores=1).each("", [needing(60), needing(1), needing(1), needing(1)])
+    assert all(outcome.finished for outcome in found)
+    assert (grants[0], grants[-1]) == (25, 72)
+
+
+def test_one_core_and_many_give_the_same_portfolios(monkeypatch):
+    found = []
+    for cores in ("1", "5"):
+        monkeypatch.setenv("CAPBUDGET_CORES", cores)
+        found.append(solve(generate.sheets(120, 3)).to_dict())
+    assert found[0] == found[1] and found[0]["status"] == "optimal"
+
+
+def test_highs_takes_over_when_cbc_does_not_start(monkeypatch):
+    monkeypatch.setattr(engines, "cbc_path", lambda: "no-such-solver")
+    monkeypatch.setattr(search, "BEAM_PASSES", ())
+    found = solve(small(Settings=settings(Solver="CBC")))
+    assert (found.value, found.warnings) == (4700, ["CBC could not run, so HiGHS was used in its place."])
+
+
+def test_no_working_solver_is_exit_3(cli, book, monkeypatch):
+    def broken(*_):
+        raise SolverError("it is gone")
+
+    monkeypatch.setattr(engines, "ENGINES", dict.fromkeys(engines.ENGINES, broken))
+    monkeypatch.setattr(search, "BEAM_PASSES", ())
+    ran = cli("solve", book)
+    assert ran.code == 3 and "No solver could run" in ran.err
+
+
+def test_a_solver_that_calls_a_broken_portfolio_optimal_is_not_believed(monkeypatch):
+    honest, lies = engines.ENGINES[Solver.CBC], []
+
+    def lying_once(program, request, clock):
+        lies.append(engines.Answer(program.upper, True))
+        return lies[0] if len(lies) == 1 else honest(program, request, clock)
+
+    monkeypatch.setitem(engines.ENGINES, Solver.CBC, lying_once)
+    monkeypatch.setattr(search, "BEAM_PASSES", ())
+    assert solve(small()).selected == ["P2", "P3"] and lies
+
+
+def test_a_lean_attempt_that_gives_up_is_followed_by_a_full_one(monkeypatch):
+    book = generate.sheets(120, 1, "Max NPV")
+    book["Settings"] = settings(Gap=0)
+    expected, honest, answers = solve(book).value, engines.ENGINES[Solver.CBC], []
+    monkeypatch.setattr(engines, "_LEAN_WORK", 200)
+    monkeypatch.setitem(engines.ENGINES, Solver.CBC, lambda *asked: answers.append(honest(*asked)) or answers[-1])
+    found = solve(book)
+    assert (found.status, found.value, [answer.gave_up for answer in answers]) == ("optimal", expected, [True, False])
+
+
+def test_help_and_arithmetic_functions_load_no_solver():
+    probe = (
+        "import sys, capbudget_core.cli, capbudget_addin.udfs as u, contextlib\n"
+        "with contextlib.suppress(SystemExit): capbudget_core.cli.main(['--help'])\n"
+        "print(u.FUZZYNPV(0, [[-1, 3]]), {'pulp', 'highspy', 'pandas', 'xlwings'} & sys.modules.keys())"
+    )
+    assert subprocess.check_output([sys.executable, "-c", probe], text=True).endswith("[[2.0, 2.0, 2.0, 2.0]] set()\n")
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "words"),
+    [
+        ("fsync", OSError(errno.ENOSPC, "No space left"), "disk is full"),
+        ("replace", PermissionError(errno.EACCES, "Access is denied"), "open in Excel"),
+    ],
+)
+def test_a_failed_write_leaves_the_original_whole(call, error, words, cli, book, monkeypatch):
+    def fail(*_):
+        raise error
+
+    before = book.read_bytes()
+    monkeypatch.setattr(os, call, fail)
+    ran = cli("solve", book, "--in-place")
+    assert ran.code == 3 and words in ran.err
+    assert book.read_bytes() == before and list(book.parent.iterdir()) == [book]
+
+
+def test_a_read_only_folder_or_a_book_open_in_excel_is_refused_before_solving(cli, book, monkeypatch):
+    before = book.read_bytes()
+    book.with_name("~$book.xlsx").touch()
+    assert "is open in Excel" in cli("solve", book, "--in-place").err
+    monkeypatch.setattr(os, "access", lambda *_: False)
+    ran = cli("solve", book, "--in-place")
+    assert ran.code == 3 and "read-only" in ran.err and book.read_bytes() == before
+
+
+@posix_only
+@pytest.mark.parametrize("reaction", ["SIG_IGN", "SIG_DFL"])
+def test_a_write_that_the_system_cuts_off_or_kills_leaves_the_original_whole(reaction, book):
+    before = book.read_bytes()
+    limited = (
+        "import resource, signal, sys, capbudget_core.cli as cli\n"
+        f"signal.signal(signal.SIGXFSZ, signal.{reaction})\n"
+        "resource.setrlimit(resource.RLIMIT_CORE, (0, 0))\n"
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))\n"
+        "sys.exit(cli.main())"
+    )
+    ran = subprocess.run([sys.executable, "-B", "-c", limited, "solve", book, "--in-place"], capture_output=True)
+    assert ran.returncode == (3 if reaction == "SIG_IGN" else -signal.SIGXFSZ)
+    assert book.read_bytes() == before
+
+
+@posix_only
+@pytest.mark.parametrize("command", ["solve", "batch"])
+@pytest.mark.parametrize("solver", ["CBC", "HiGHS"])
+def test_ctrl_c_leaves_no_solver_process_or_temporary_file(command, solver, tmp_path):
+    scratch, out = tmp_path / "temp folder", tmp_path / "out.xlsx"
+    scratch.mkdir()
+    path = save(hard(Time_limit=600, Solver=solver), tmp_path / "book.xlsx")
+    options = {"env": os.environ | {"TMPDIR": str(scratch)}, "stderr": subprocess.PIPE, "start_new_session": True}
+    with subprocess.Popen([*COMMAND, command, path, "-o", out], text=True, **options) as process:
+        if solver == "CBC":
+            while not list(scratch.glob("*/log.txt")) and process.poll() is None:
+                time.sleep(0.05)
+        elif command == "solve":
+            assert "Solving by Max NPV" in process.stderr.readline()
+        else:
+            while not out.exists() and process.poll() is None:
+                time.sleep(0.05)
+            time.sleep(2)
+        process.send_signal(signal.SIGINT)
+        assert "Traceback" not in process.communicate(timeout=120)[1]
+    assert process.returncode == 3
+    assert list(scratch.iterdir()) == [] and not out.is_file()
+    alive = subprocess.run(["ps", "-A", "-o", "pgid=,stat=,args="], capture_output=True, text=True, check=True).stdout
+    assert [line for line in alive.splitlines() if line.split()[0] == str(process.pid) and "cbc" in line] == []
