@@ -43,9 +43,9 @@ class Book:
         model += pulp.lpSum(row["NPV"] * fund[name] for name, row in numbers.items())
         for resource, available in self.budgets.items():
             model += pulp.lpSum(row[resource] * fund[name] for name, row in numbers.items()) <= available
-        for rule, listed, count, *_ in ((*row, None) for row in self.rules):
+        for rule, listed, *count in self.rules:
             first, *others = (fund[name.strip()] for name in listed.split(","))
-            model += first + pulp.lpSum(others) <= count if rule == "At most" else first <= others[0]
+            model += first + pulp.lpSum(others) <= count[0] if rule == "At most" else first <= others[0]
         for name, chosen in forced.items():
             model += fund[name] == int(chosen)
         model.solve(self.solver)

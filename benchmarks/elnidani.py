@@ -1,4 +1,4 @@
-"""Elnidani's experiment: how often mean absolute deviation picks the alternative that standard deviation does.
+"""Elnidani's experiment: how often mean absolute deviation and standard deviation pick alike.
 
 As in the paper's Table 4: 3 to 20 alternatives, with lives of 10, 15 and 20 years. The paper does not say how
 its flows were drawn, so two distributions are tried.

@@ -76,7 +76,8 @@ def main() -> int:
                 matched += 1
             else:
                 print(
-                    f"{knapsack.name}: printed {knapsack.optimum:g}, {solver} finds {found.value} ({found.status})"
+                    f"{knapsack.name}: printed {knapsack.optimum:g}, {solver} finds {found.value} "
+                    f"({found.status})"
                 )
         print(f"{solver}: {matched} of {len(problems)} reach their printed optimum")
         differing += len(problems) - matched

@@ -49,7 +49,12 @@ def timed(*arguments: object) -> Run:
 
 class Bench:
     def __init__(self, folder: Path, seeds: int, orlib_folder: Path | None, books: Sequence[Path]) -> None:
-        self.folder, self.seeds, self.orlib_folder, self.books = folder, range(1, seeds + 1), orlib_folder, books
+        self.folder, self.seeds, self.orlib_folder, self.books = (
+            folder,
+            range(1, seeds + 1),
+            orlib_folder,
+            books,
+        )
 
     def book(self, sheets: dict[str, generate.Rows]) -> Path:
         return generate.write(self.folder / "book.xlsx", sheets)
@@ -90,22 +95,42 @@ class Bench:
         runs = []
         for knapsack in orlib.counted_file(self.orlib_folder / "mknapcb1.txt"):
             book = self.book(knapsack.sheets())
-            cbc, highs, ours = self.theirs("once", book), self.theirs("once", book, "highs"), self.ours("solve", book)
+            cbc, highs, ours = (
+                self.theirs("once", book),
+                self.theirs("once", book, "highs"),
+                self.ours("solve", book),
+            )
             if ours.printed["value"] < max(cbc.printed[0], highs.printed[0]) - 1e-3:
                 raise SystemExit(f"{knapsack.name}: capbudget's optimum is below the baseline's")
-            runs.append(_ratio(knapsack.name, min(cbc, highs, key=lambda run: run.seconds), ours, [ours.printed["value"]]))
+            runs.append(
+                _ratio(
+                    knapsack.name, min(cbc, highs, key=lambda run: run.seconds), ours, [ours.printed["value"]]
+                )
+            )
         _summary("mknapcb1 against the faster of CBC and HiGHS on each", runs)
 
     def start_up(self) -> None:
-        pairs = [(self.ours("solve", template_path("fuzzy")), timed("-c", _EMPTY_BOOK, self.folder / "empty.xlsx")) for _ in range(11)]
+        pairs = [
+            (self.ours("solve", template_path("fuzzy")), timed("-c", _EMPTY_BOOK, self.folder / "empty.xlsx"))
+            for _ in range(11)
+        ]
         ours, empty = (median(run.seconds for run in runs) for runs in zip(*pairs, strict=True))
-        print(f"Published fuzzy example: {ours:.2f} s, {ours / empty:.2f} times the {empty:.2f} s of an empty workbook")
+        print(
+            f"Published fuzzy example: {ours:.2f} s, {ours / empty:.2f} times the {empty:.2f} s of an "
+            "empty workbook"
+        )
 
     def growth(self) -> None:
         ratios: dict[str, list[float]] = {"Time outside the solver": [], "Memory": []}
         for seed in self.seeds:
-            small, large = (timed("-m", "benchmarks.outside_solver", self.book(generate.sheets(n, seed))) for n in (1000, 10_000))
-            print(f"  seed {seed}: {small.printed:.2f} s and {small.megabytes:.0f} MB, then {large.printed:.2f} s and {large.megabytes:.0f} MB")
+            small, large = (
+                timed("-m", "benchmarks.outside_solver", self.book(generate.sheets(n, seed)))
+                for n in (1000, 10_000)
+            )
+            print(
+                f"  seed {seed}: {small.printed:.2f} s and {small.megabytes:.0f} MB, then "
+                f"{large.printed:.2f} s and {large.megabytes:.0f} MB"
+            )
             ratios["Time outside the solver"].append(large.printed / small.printed)
             ratios["Memory"].append(large.megabytes / (small.megabytes or 1) or 1)
         for name, values in ratios.items():
@@ -118,8 +143,10 @@ class Bench:
             run = self.ours("solve", self.book(sheets))
             gaps = [level["gap"] for level in run.printed["alpha"] if level["gap"] is not None]
             print(
-                f"{projects} projects, no gap allowed, limit {limit} s: ended at {run.seconds / limit:.0%} of it, "
-                f"{run.printed['status']}; {len(gaps)} of 22 levels have a portfolio, widest gap {max(gaps, default=0):.3%}"
+                f"{projects} projects, no gap allowed, limit {limit} s: ended at "
+                f"{run.seconds / limit:.0%} of it, "
+                f"{run.printed['status']}; {len(gaps)} of 22 levels have a portfolio, widest gap "
+                f"{max(gaps, default=0):.3%}"
             )
 
     def stress(self) -> None:
@@ -137,14 +164,23 @@ class Bench:
             marks.append(time.perf_counter())
             np.random.default_rng(1).triangular(0, 1, 3, (10_000, 600))
             ours, bare = marks[1] - marks[0], time.perf_counter() - marks[1]
-            print(f"Stress test, 10,000 draws, 200 projects, correlation {correlation}: {ours:.2f} s, {ours / bare:.1f} times NumPy's drawing alone")
+            print(
+                f"Stress test, 10,000 draws, 200 projects, correlation {correlation}: {ours:.2f} s, "
+                f"{ours / bare:.1f} times NumPy's drawing alone"
+            )
 
 
 def _ratio(name: str, theirs: Run, ours: Run, values: Sequence[float]) -> float:
-    apart = max(abs(mine - other) / max(mine, other) for mine, other in zip(values, theirs.printed, strict=False))
+    apart = max(
+        abs(mine - other) / max(mine, other) for mine, other in zip(values, theirs.printed, strict=False)
+    )
     if ours.printed["status"] != "optimal" or apart > 2 * _GAP:
         raise SystemExit(f"{name}: {ours.printed['status']}, and values {apart:.3%} apart")
-    print(f"  {name}: baseline {theirs.seconds:.2f} s, capbudget {ours.seconds:.2f} s, ratio {theirs.seconds / ours.seconds:.1f}", flush=True)
+    print(
+        f"  {name}: baseline {theirs.seconds:.2f} s, capbudget {ours.seconds:.2f} s, ratio "
+        f"{theirs.seconds / ours.seconds:.1f}",
+        flush=True,
+    )
     return theirs.seconds / ours.seconds
 
 
@@ -170,7 +206,10 @@ def main() -> None:
     parser.add_argument("--orlib", type=Path, help="the folder that holds OR-Library's mknapcb1.txt")
     parser.add_argument("--books", type=Path, nargs="*", default=[], help="more workbooks for Fuzzy range")
     options = parser.parse_args()
-    print(f"{platform.system()} {platform.machine()}, {available_cores()} cores, Python {platform.python_version()}")
+    print(
+        f"{platform.system()} {platform.machine()}, {available_cores()} cores, Python "
+        f"{platform.python_version()}"
+    )
     with tempfile.TemporaryDirectory() as folder:
         for part in options.only:
             PARTS[part](Bench(Path(folder), options.seeds, options.orlib, options.books))

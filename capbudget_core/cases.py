@@ -93,7 +93,8 @@ def _defined(
     if name == PI and reason not in ("no cash flows", "no discount rate"):
         reason = "no outlay in the first period"
     message = (
-        f'"{name}" is undefined for {listing(problem.ids(lacking), 5)} ({problem.ids(lacking)[0]}: {reason}). '
+        f'"{name}" is undefined for {listing(problem.ids(lacking), 5)} '
+        f"({problem.ids(lacking)[0]}: {reason}). "
         f'Type a figure in a column "{name}" on Projects, exclude the project, or use another measure.'
     )
     raise InputError([Fault(asked_at, message)])

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Protocol, Self, TypeVar
 
 Progress = Callable[[str], None]
@@ -82,7 +83,7 @@ class Clock:
         while pending:
             before = list(granted)
             self._watch(
-                [lambda position=position: attempt(position) for position in range(len(pending))],  # type: ignore[misc]
+                [partial(attempt, position) for position in range(len(pending))],
                 lambda: f"{label}: {len(found)} of {len(tasks)} done",
             )
             pending = [task for task in pending if not found[task].finished and granted != before]

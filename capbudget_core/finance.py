@@ -23,7 +23,7 @@ class Undefined(StrEnum):
 
 
 def _discounted(flows: Array, rate: Array | float) -> Array:
-    return flows * (1 + np.asarray(rate)[..., None]) ** -np.arange(flows.shape[-1], dtype=float)
+    return np.asarray(flows * (1 + np.asarray(rate)[..., None]) ** -np.arange(flows.shape[-1], dtype=float))
 
 
 def npv(flows: Array, rate: Array | float) -> Array:

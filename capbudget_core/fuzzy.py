@@ -78,7 +78,7 @@ def quantile(corners: Array, share: Array) -> Array:
     rising = a + np.sqrt(2 * (b - a) * left)
     falling = d - np.sqrt(2 * (d - c) * (area - left))
     flat = (a + b) / 2 + left
-    return np.where(flat < b, rising, np.where(flat > c, falling, flat))
+    return np.asarray(np.where(flat < b, rising, np.where(flat > c, falling, flat)))
 
 
 def alpha_levels(step: float) -> list[float]:

@@ -92,7 +92,7 @@ class Goal:
     tolerance_above: float | None = None
     weight: float = 1
     priority: int = 1
-    place: Place = Place("Goals")
+    place: Place = field(default=Place("Goals"))
 
     @property
     def sides(self) -> list[tuple[int, float]]:

@@ -95,12 +95,16 @@ def _notes(result: Result, clock: Clock) -> Iterator[str]:
         )
     empty = [level for level in result.levels if level.outcome.status is Status.INFEASIBLE]
     if empty:
-        yield f"{counted(len(empty), 'case')} of the {len(result.levels)} in the Alpha table had no portfolio."
+        yield (
+            f"{counted(len(empty), 'case')} of the {len(result.levels)} in the Alpha table had no portfolio."
+        )
     for usage in result.usage if result.safe_alpha is not None else ():
         if usage.stretch:
             yield (
-                f"{usage.resource.label} fits from alpha {result.safe_alpha:g}, but at the point estimates it "
-                f"is over by {amount(usage.stretch)}, because of long tails. Consider a lower Safe from alpha."
+                f"{usage.resource.label} fits from alpha {result.safe_alpha:g}, but at the "
+                "point estimates it "
+                f"is over by {amount(usage.stretch)}, because of long tails. Consider a "
+                "lower Safe from alpha."
             )
     for engine in clock.engines - {settings.solver} if settings.solver is not Solver.AUTO else ():
         yield f"{settings.solver} could not run, so {engine} was used in its place."

@@ -54,7 +54,9 @@ def method_warnings(problem: Problem) -> Iterator[str]:
         and not problem.goals
         and not any(r.tolerance for r in problem.resources)
     ):
-        yield "No resource has a Tolerance and there are no goals, so Soft budgets gives the Max NPV portfolio."
+        yield (
+            "No resource has a Tolerance and there are no goals, so Soft budgets gives the Max NPV portfolio."
+        )
     if not problem.goals and not problem.rules and all(np.isnan(r.available[0]) for r in problem.resources):
         yield "No resource has an Available amount, so nothing limits how many projects are funded."
     lacking = problem.ids(problem.candidates & ~problem.figures.has_flows)
@@ -62,7 +64,9 @@ def method_warnings(problem: Problem) -> Iterator[str]:
         yield f"Cash flows has no row for {listing(lacking)}; their cash flows count as 0."
     if method is Method.STABLE_CASH_FLOW and not problem.figures.flows[..., -1].any():
         last = problem.figures.periods[-1]
-        yield f"No project has a cash flow in {last}, which counts as a drop to 0. Delete the column if unused."
+        yield (
+            f"No project has a cash flow in {last}, which counts as a drop to 0. Delete the column if unused."
+        )
 
 
 def all_clear(problem: Problem) -> str:

@@ -26,8 +26,10 @@ class ComError(Exception):
 
 
 def _windows_engine():
-    """xlwings._xlwindows, imported with empty shells for the Windows libraries that it only needs to start COM."""
-    names = "pywintypes win32api win32con pythoncom win32com win32com.client win32gui win32process win32timezone"
+    """xlwings._xlwindows, with empty shells for the Windows libraries that it only needs to start COM."""
+    names = (
+        "pywintypes win32api win32con pythoncom win32com win32com.client win32gui win32process win32timezone"
+    )
     shells = {name: mock.MagicMock() for name in [*names.split(), "xlwings._win32patch"]}
     shells["pythoncom"].__file__ = "pythoncom.dll"
     shells["pywintypes"].configure_mock(com_error=ComError, TimeType=datetime.datetime)
@@ -36,7 +38,9 @@ def _windows_engine():
     importlib.import_module("pandas")
     with (
         mock.patch.dict(sys.modules, shells),
-        mock.patch.multiple(ctypes, create=True, oledll=mock.MagicMock(), windll=mock.MagicMock(), PyDLL=mock.MagicMock()),
+        mock.patch.multiple(
+            ctypes, create=True, oledll=mock.MagicMock(), windll=mock.MagicMock(), PyDLL=mock.MagicMock()
+        ),
         mock.patch("atexit.register", lambda function: function),
     ):
         return importlib.import_module("xlwings._xlwindows")
@@ -95,12 +99,16 @@ class Com:
         if name == "ChartObjects":
             return lambda: self._excel.charts_of(self)
         if name == "PageSetup":
-            return self._excel.pages.setdefault(self.Name, Record(Orientation=1, Zoom=100, FitToPagesWide=1, FitToPagesTall=1))
+            return self._excel.pages.setdefault(
+                self.Name, Record(Orientation=1, Zoom=100, FitToPagesWide=1, FitToPagesTall=1)
+            )
         if name in ("Hwnd", "International"):
             return 1 if name == "Hwnd" else (1, 1, ".", ",", ",", "R", "C")
         if name == "Validation":
             place = (self.Worksheet.Name, self.Row, self.Column)
-            return Record(Add=lambda _kind, _alert, _operator, listed: self._excel.lists.update({place: listed}))
+            return Record(
+                Add=lambda _kind, _alert, _operator, listed: self._excel.lists.update({place: listed})
+            )
         member = self._object.vba_member(name)
         if member is None:
             raise AttributeError(f"{self._object.vba_type_name} has no {name}")
@@ -150,7 +158,13 @@ def _paint():
 
 def _axis():
     scale = {"MinimumScale": None, "MaximumScale": None, "ReversePlotOrder": False, "Crosses": None}
-    return Record(HasTitle=False, AxisTitle=Record(Text=""), TickLabels=Record(NumberFormat=""), TickLabelPosition=None, **scale)
+    return Record(
+        HasTitle=False,
+        AxisTitle=Record(Text=""),
+        TickLabels=Record(NumberFormat=""),
+        TickLabelPosition=None,
+        **scale,
+    )
 
 
 def _chart():
@@ -160,7 +174,13 @@ def _chart():
         assert plot_by == 2, "by columns"
         markers = {"MarkerForegroundColor": 0, "MarkerBackgroundColor": 0}
         series[:] = [
-            Record(Name="", Values=area.Columns(n), XValues=None, Format=Record(Fill=_paint(), Line=_paint()), **markers)
+            Record(
+                Name="",
+                Values=area.Columns(n),
+                XValues=None,
+                Format=Record(Fill=_paint(), Line=_paint()),
+                **markers,
+            )
             for n in range(1, area.Columns.Count + 1)
         ]
 
@@ -180,7 +200,13 @@ def _chart():
 
 class ChartObjects(Collection):
     def Add(self, left, top, width, height):
-        frame = Record(Name=f"Chart {len(self) + 1}", Top=top, Height=height, Chart=_chart(), Delete=lambda: self.remove(frame))
+        frame = Record(
+            Name=f"Chart {len(self) + 1}",
+            Top=top,
+            Height=height,
+            Chart=_chart(),
+            Delete=lambda: self.remove(frame),
+        )
         self.append(frame)
         return frame
 

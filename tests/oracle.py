@@ -245,7 +245,7 @@ class Oracle:
         return rows
 
     def scores(self):
-        """For each allowed portfolio: (what is maximised in turn, ending with value; the stated objective)."""
+        """For each allowed portfolio: (what is maximised in turn, then value; the stated objective)."""
         method, goals = self.settings["Method"], self.goals
         if method == "Soft budgets" and not goals:
             spent, firm = self.best_value(1), self.best_value(0)

@@ -4,8 +4,8 @@ import os
 import signal
 
 import pytest
-from books import RULES_HEADER, audit_errors, save, sheets_of, small
 
+from books import RULES_HEADER, audit_errors, save, sheets_of, small
 from capbudget_core.batch import run, worker
 from capbudget_core.batch.finding import OVERVIEW
 
@@ -53,7 +53,9 @@ def test_the_exit_code_is_the_worst_of_any_workbook(cli, tmp_path):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 @pytest.mark.parametrize(("blow", "words"), [("SIGKILL", "ended unexpectedly"), ("SIGSTOP", "no progress")])
-def test_a_workbook_that_kills_or_hangs_its_process_does_not_stop_the_others(blow, words, cli, tmp_path, monkeypatch):
+def test_a_workbook_that_kills_or_hangs_its_process_does_not_stop_the_others(
+    blow, words, cli, tmp_path, monkeypatch
+):
     class Unlucky(worker.Worker):
         def give(self, job):
             if job.book.stem == "a":

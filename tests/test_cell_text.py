@@ -3,10 +3,10 @@
 from contextlib import suppress
 
 import pytest
-from books import faults, settings, small, solve
 from hypothesis import given
 from hypothesis import strategies as st
 
+from books import faults, settings, small, solve
 from capbudget_core.workbook import numerals
 
 
@@ -41,7 +41,24 @@ def test_a_number_is_read_as_finance_staff_write_it(text, expected):
 
 
 @pytest.mark.parametrize(
-    "text", ["n/a", "12k", "1.2.3", "1,20,0", "12 34", "--5", "5 - 6", "nan", "inf", "10²", "$", "%", "()", "1_000", "(5"]
+    "text",
+    [
+        "n/a",
+        "12k",
+        "1.2.3",
+        "1,20,0",
+        "12 34",
+        "--5",
+        "5 - 6",
+        "nan",
+        "inf",
+        "10²",
+        "$",
+        "%",
+        "()",
+        "1_000",
+        "(5",
+    ],
 )
 def test_anything_else_is_no_number(text):
     with pytest.raises(ValueError, match="is not a number"):
@@ -71,13 +88,22 @@ def typed(cents, style):
     return f"{abs(cents) / 100:,.2f}".translate(str.maketrans(dict(zip(",.", style, strict=True))))
 
 
-@given(CENTS, st.sampled_from(STYLES), st.sampled_from(["-{}", "({})", "{}-", "−{}"]), st.sampled_from(["{}", "$ {}", "{} €"]))
+@given(
+    CENTS,
+    st.sampled_from(STYLES),
+    st.sampled_from(["-{}", "({})", "{}-", "−{}"]),
+    st.sampled_from(["{}", "$ {}", "{} €"]),
+)
 def test_any_amount_in_any_style_reads_back(cents, style, negative, currency):
     text = currency.format(negative.format(typed(cents, style)) if cents < 0 else typed(cents, style))
     assert numerals.parse(text) == (cents / 100,)
 
 
-@given(st.lists(CENTS, min_size=3, max_size=4).map(sorted), st.sampled_from(STYLES), st.sampled_from(["; ", ";", ", "]))
+@given(
+    st.lists(CENTS, min_size=3, max_size=4).map(sorted),
+    st.sampled_from(STYLES),
+    st.sampled_from(["; ", ";", ", "]),
+)
 def test_any_trapezoid_in_any_style_reads_back(corners, style, separator):
     text = "(" + separator.join("-" * (cents < 0) + typed(cents, style) for cents in corners) + ")"
     assert numerals.parse(text) == tuple(cents / 100 for cents in corners)
@@ -110,7 +136,9 @@ def test_the_column_then_the_book_then_the_setting_decide_the_decimal_mark():
     assert used(costing("1,200", 3, Settings=settings(Decimal_mark="Point"))) == 1203
 
 
-@pytest.mark.parametrize(("text", "question"), [("1,200", "1200 or 1.2"), ("1.200", "1.2 or 1200"), ("(1,200,300)", "two ways")])
+@pytest.mark.parametrize(
+    ("text", "question"), [("1,200", "1200 or 1.2"), ("1.200", "1.2 or 1200"), ("(1,200,300)", "two ways")]
+)
 def test_what_could_be_two_things_is_asked_about(text, question):
     (fault,) = faults(costing(text, 3))
     assert fault.startswith("Projects!C2:") and question in fault

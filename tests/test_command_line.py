@@ -10,9 +10,9 @@ import time
 import numpy as np
 import openpyxl
 import pytest
-from books import CASES, COMMAND, RULES_HEADER, audit_errors, save, settings, sheets_of, small, solve
 
 from benchmarks import generate
+from books import CASES, COMMAND, RULES_HEADER, audit_errors, save, settings, sheets_of, small, solve
 from capbudget_core.clock import Clock
 from capbudget_core.errors import SolverError
 from capbudget_core.options import Solver
@@ -44,7 +44,9 @@ def test_solve_leaves_the_input_alone_and_writes_results_then_inputs(cli, book):
     before = book.read_bytes()
     ran = cli("solve", book)
     assert ran.code == 0 and book.read_bytes() == before
-    assert ran.out.startswith("Fund these 2 of 3 projects, worth 4,700, using 21,000 of 25,000 Cost. It is proven")
+    assert ran.out.startswith(
+        "Fund these 2 of 3 projects, worth 4,700, using 21,000 of 25,000 Cost. It is proven"
+    )
     written = sheets_of(book.with_name("book.results.xlsx"))
     assert list(written) == ["Summary", "Portfolio", "Resource use", "Projects", "Resources"]
     assert written["Projects"] == small()["Projects"]
@@ -65,7 +67,9 @@ def test_the_json_object_has_the_documented_fields(cli, book):
 
 def test_a_method_flag_is_carried_into_the_copied_settings(cli, tmp_path):
     out = tmp_path / "out.xlsx"
-    first = cli("solve", CASES / "rules_fuzzy_goals.xlsx", "-o", out, "--method", "minmax-goals", "--json").json
+    first = cli(
+        "solve", CASES / "rules_fuzzy_goals.xlsx", "-o", out, "--method", "minmax-goals", "--json"
+    ).json
     assert first["method"] == "Minmax goals"
     assert cli("solve", out, "--json").json == first
 
@@ -75,7 +79,11 @@ def test_no_portfolio_is_exit_1_with_the_rows_that_conflict(cli, tmp_path):
     path = save(small(Projects=projects, Rules=[RULES_HEADER, ["At most", "P3, P4"]]), tmp_path / "book.xlsx")
     ran = cli("solve", path, "--json")
     assert (ran.code, ran.json["status"]) == (1, "infeasible")
-    assert [(row["sheet"], row["row"]) for row in ran.json["conflict"]] == [("Projects", 3), ("Projects", 4), ("Rules", 2)]
+    assert [(row["sheet"], row["row"]) for row in ran.json["conflict"]] == [
+        ("Projects", 3),
+        ("Projects", 4),
+        ("Rules", 2),
+    ]
     assert "P4 is Must" in ran.err and "at most 1 of P3 and P4" in ran.err
     assert audit_errors(tmp_path / "book.results.xlsx") == []
 
@@ -105,7 +113,9 @@ def test_users_text_stays_text(cli, tmp_path):
     workbook.save(tmp_path / "book.xlsx")
     assert cli("explain", tmp_path / "book.xlsx", "--json").json["selected"] == names
     results = openpyxl.load_workbook(tmp_path / "book.results.xlsx")
-    assert not [cell for sheet in results for row in sheet for cell in row if cell.data_type == "f" or cell.hyperlink]
+    assert not [
+        cell for sheet in results for row in sheet for cell in row if cell.data_type == "f" or cell.hyperlink
+    ]
     assert [row[1] for row in results["Portfolio"].values if row[2] == "Fund"] == names
 
 
@@ -188,9 +198,15 @@ def test_a_lean_attempt_that_gives_up_is_followed_by_a_full_one(monkeypatch):
     book["Settings"] = settings(Gap=0)
     expected, honest, answers = solve(book).value, engines.ENGINES[Solver.CBC], []
     monkeypatch.setattr(engines, "_LEAN_WORK", 200)
-    monkeypatch.setitem(engines.ENGINES, Solver.CBC, lambda *asked: answers.append(honest(*asked)) or answers[-1])
+    monkeypatch.setitem(
+        engines.ENGINES, Solver.CBC, lambda *asked: answers.append(honest(*asked)) or answers[-1]
+    )
     found = solve(book)
-    assert (found.status, found.value, [answer.gave_up for answer in answers]) == ("optimal", expected, [True, False])
+    assert (found.status, found.value, [answer.gave_up for answer in answers]) == (
+        "optimal",
+        expected,
+        [True, False],
+    )
 
 
 def test_help_and_arithmetic_functions_load_no_solver():
@@ -199,7 +215,9 @@ def test_help_and_arithmetic_functions_load_no_solver():
         "with contextlib.suppress(SystemExit): capbudget_core.cli.main(['--help'])\n"
         "print(u.FUZZYNPV(0, [[-1, 3]]), {'pulp', 'highspy', 'pandas', 'xlwings'} & sys.modules.keys())"
     )
-    assert subprocess.check_output([sys.executable, "-c", probe], text=True).endswith("[[2.0, 2.0, 2.0, 2.0]] set()\n")
+    assert subprocess.check_output([sys.executable, "-c", probe], text=True).endswith(
+        "[[2.0, 2.0, 2.0, 2.0]] set()\n"
+    )
 
 
 @pytest.mark.parametrize(
@@ -240,7 +258,9 @@ def test_a_write_that_the_system_cuts_off_or_kills_leaves_the_original_whole(rea
         "resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))\n"
         "sys.exit(cli.main())"
     )
-    ran = subprocess.run([sys.executable, "-B", "-c", limited, "solve", book, "--in-place"], capture_output=True)
+    ran = subprocess.run(
+        [sys.executable, "-B", "-c", limited, "solve", book, "--in-place"], capture_output=True
+    )
     assert ran.returncode == (3 if reaction == "SIG_IGN" else -signal.SIGXFSZ)
     assert book.read_bytes() == before
 
@@ -252,7 +272,11 @@ def test_ctrl_c_leaves_no_solver_process_or_temporary_file(command, solver, tmp_
     scratch, out = tmp_path / "temp folder", tmp_path / "out.xlsx"
     scratch.mkdir()
     path = save(hard(Time_limit=600, Solver=solver), tmp_path / "book.xlsx")
-    options = {"env": os.environ | {"TMPDIR": str(scratch)}, "stderr": subprocess.PIPE, "start_new_session": True}
+    options = {
+        "env": os.environ | {"TMPDIR": str(scratch)},
+        "stderr": subprocess.PIPE,
+        "start_new_session": True,
+    }
     with subprocess.Popen([*COMMAND, command, path, "-o", out], text=True, **options) as process:
         if solver == "CBC":
             while not list(scratch.glob("*/log.txt")) and process.poll() is None:
@@ -267,5 +291,9 @@ def test_ctrl_c_leaves_no_solver_process_or_temporary_file(command, solver, tmp_
         assert "Traceback" not in process.communicate(timeout=120)[1]
     assert process.returncode == 3
     assert list(scratch.iterdir()) == [] and not out.is_file()
-    alive = subprocess.run(["ps", "-A", "-o", "pgid=,stat=,args="], capture_output=True, text=True, check=True).stdout
-    assert [line for line in alive.splitlines() if line.split()[0] == str(process.pid) and "cbc" in line] == []
+    alive = subprocess.run(
+        ["ps", "-A", "-o", "pgid=,stat=,args="], capture_output=True, text=True, check=True
+    ).stdout
+    assert [
+        line for line in alive.splitlines() if line.split()[0] == str(process.pid) and "cbc" in line
+    ] == []

@@ -3,6 +3,7 @@
 from datetime import datetime
 
 import pytest
+
 from books import FUZZY_HEADER, GOALS_HEADER, RULES_HEADER, SCENARIOS_HEADER, faults, save, settings, small
 
 HEADER, *ROWS = small()["Projects"]
@@ -85,7 +86,9 @@ FAULTY = [
 ]
 
 
-@pytest.mark.parametrize(("book", "place", "words"), FAULTY, ids=[f"{place} {words}" for _, place, words in FAULTY])
+@pytest.mark.parametrize(
+    ("book", "place", "words"), FAULTY, ids=[f"{place} {words}" for _, place, words in FAULTY]
+)
 def test_one_fault_gives_one_message_with_its_cell(book, place, words):
     (fault,) = faults(book)
     assert fault.startswith(f"{place}: ") and words in fault
@@ -98,6 +101,10 @@ def test_all_faults_come_at_once_with_exit_2_and_no_output(cli, tmp_path):
     for command in ("check", "solve", "explain"):
         ran = cli(command, path)
         places = [line.split(":")[0] for line in ran.err.splitlines()]
-        assert (ran.code, ran.out, places) == (2, "", ["Projects!A5", "Projects!B6", "Rules!B2", "Settings!B2"])
+        assert (ran.code, ran.out, places) == (
+            2,
+            "",
+            ["Projects!A5", "Projects!B6", "Rules!B2", "Settings!B2"],
+        )
     assert "no saved result" in ran.err
     assert list(tmp_path.iterdir()) == [path]

@@ -11,9 +11,21 @@ from pathlib import Path
 import pyopenvba
 import pytest
 import xlsxwriter
-from books import CASES, edit_part, faults, in_openpyxl, libreoffice, parts, problem, repack, save, sheets_of, small
 
 import capbudget_core
+from books import (
+    CASES,
+    edit_part,
+    faults,
+    in_openpyxl,
+    libreoffice,
+    parts,
+    problem,
+    repack,
+    save,
+    sheets_of,
+    small,
+)
 from capbudget_core.workbook import limits
 
 SHEET = "xl/worksheets/sheet1.xml"
@@ -71,7 +83,11 @@ def xlsb(path, rows):
             if cell == "#DIV/0!":
                 data += record(11, at + b"\x07" + bytes(10))
             else:
-                data += record(6, at + wide(cell)) if isinstance(cell, str) else record(5, at + struct.pack("<d", cell))
+                data += (
+                    record(6, at + wide(cell))
+                    if isinstance(cell, str)
+                    else record(5, at + struct.pack("<d", cell))
+                )
     return repack(path, contents | {"xl/worksheets/sheet1.bin": data + record(146) + record(130)})
 
 
@@ -91,7 +107,10 @@ def test_a_folder_of_csv_files_gives_the_workbooks_answer(encoding, delimiter, t
     for name, rows in sheets_of(source).items():
         text = io.StringIO()
         if delimiter == ";":
-            rows = [[str(cell).replace(".", ",") if isinstance(cell, float) else cell for cell in row] for row in rows]
+            rows = [
+                [str(cell).replace(".", ",") if isinstance(cell, float) else cell for cell in row]
+                for row in rows
+            ]
         csv.writer(text, delimiter=delimiter).writerows([["Export für 2027 – €"], *rows])
         (folder / f"{name.lower()}.csv").write_bytes(text.getvalue().encode(encoding))
     assert cli("solve", folder, "--json").json == answer(source)
@@ -145,13 +164,21 @@ def test_a_file_that_cannot_be_read_gets_a_plain_message(name, content, words, c
 
 
 def test_entities_are_refused(tmp_path):
-    path = edit_part(save(small(), tmp_path / "book.xlsx"), SHEET, b"<worksheet", b'<!DOCTYPE a [<!ENTITY b "c">]><worksheet')
+    path = edit_part(
+        save(small(), tmp_path / "book.xlsx"),
+        SHEET,
+        b"<worksheet",
+        b'<!DOCTYPE a [<!ENTITY b "c">]><worksheet',
+    )
     assert "damaged" in faults(path)[0]
 
 
 def test_a_file_that_unpacks_past_the_limit_is_refused_unread(tmp_path):
     path = shutil.copy(CASES / "ranking_trap.xlsx", tmp_path / "book.xlsx")
-    with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive, archive.open("xl/big.xml", "w") as part:
+    with (
+        zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/big.xml", "w") as part,
+    ):
         for _ in range(limits.UNPACKED_BYTES // 2**20 + 1):
             part.write(bytes(2**20))
     tracemalloc.start()
@@ -171,5 +198,7 @@ def test_too_many_columns_rows_or_projects_are_refused(monkeypatch):
 
 def test_fifty_thousand_projects_are_accepted_and_solved():
     rows = [[f"P{n}", 1 + n % 7, 1] for n in range(50_000)]
-    book = small(Projects=[["ID", "NPV", "Cost"], *rows], Resources=[["Resource", "Available"], ["Cost", 1000]])
+    book = small(
+        Projects=[["ID", "NPV", "Cost"], *rows], Resources=[["Resource", "Available"], ["Cost", 1000]]
+    )
     assert capbudget_core.solve(problem(book)).value == 7000

@@ -45,7 +45,11 @@ ANSWERS = [
 
 @pytest.mark.parametrize(("name", "arguments", "expected"), ANSWERS)
 def test_a_function_gives_the_hand_worked_answer(name, arguments, expected):
-    rounded = [pytest.approx(row, abs=5e-5) for row in expected] if isinstance(expected, list) else pytest.approx(expected, abs=5e-5)
+    rounded = (
+        [pytest.approx(row, abs=5e-5) for row in expected]
+        if isinstance(expected, list)
+        else pytest.approx(expected, abs=5e-5)
+    )
     assert getattr(udfs, name)(*arguments) == rounded
 
 

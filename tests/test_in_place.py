@@ -10,8 +10,9 @@ import openpyxl
 import pyopenvba
 import pytest
 import xlsxwriter
-from books import CASES, audit_errors, edit_part, in_openpyxl, libreoffice, parts, save, sheets_of, small
 from openpyxl.comments import Comment
+
+from books import CASES, audit_errors, edit_part, in_openpyxl, libreoffice, parts, save, sheets_of, small
 
 LISTS = {"[Content_Types].xml", "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/styles.xml"}
 
@@ -21,7 +22,9 @@ def png():
         return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
 
     header = chunk(b"IHDR" + struct.pack(">IIBBBBB", 1, 1, 8, 0, 0, 0, 0))
-    return io.BytesIO(b"\x89PNG\r\n\x1a\n" + header + chunk(b"IDAT" + zlib.compress(b"\0\0")) + chunk(b"IEND"))
+    return io.BytesIO(
+        b"\x89PNG\r\n\x1a\n" + header + chunk(b"IDAT" + zlib.compress(b"\0\0")) + chunk(b"IEND")
+    )
 
 
 @pytest.fixture
@@ -61,7 +64,10 @@ def test_the_users_parts_survive_two_runs_unchanged(cli, rich):
     workbook = openpyxl.load_workbook(rich)
     assert workbook.sheetnames[:5] == ["Projects", "Resources", "Summary", "Summary (results)", "Portfolio"]
     assert workbook["Summary (results)"]["B5"].value == 4700
-    assert (workbook["Projects"]["C2"].number_format, workbook["Projects"]["C2"].font.italic) == ("0.000", True)
+    assert (workbook["Projects"]["C2"].number_format, workbook["Projects"]["C2"].font.italic) == (
+        "0.000",
+        True,
+    )
     assert workbook["Portfolio"]["A5"].fill.fgColor.rgb == "FF1F4E79"
     assert len(workbook["Resource use"]._charts) == 1
 

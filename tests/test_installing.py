@@ -12,8 +12,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from books import ROOT
 
+from books import ROOT
 from capbudget_addin import cli as addin_cli
 from capbudget_addin import doctor, installer
 from capbudget_addin.build import build, current_stamp, stamp_of
@@ -22,7 +22,8 @@ from capbudget_core.solving import engines
 
 STARTUP = {
     "Windows": "AppData/Roaming/Microsoft/Excel/XLSTART/capbudget.xlam",
-    "Darwin": "Library/Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/Excel/capbudget.xlam",
+    "Darwin": "Library/Group Containers/UBF8T346G9.Office/User "
+    "Content.localized/Startup.localized/Excel/capbudget.xlam",
 }
 SCRIPT = "Library/Application Scripts/com.microsoft.Excel/capbudget.applescript"
 
@@ -34,14 +35,26 @@ def run(*command, **options):
 
 
 def environment(folder, requirement):
-    """A new virtual environment with only capbudget installed. It borrows the other packages from this one."""
+    """A new virtual environment with only capbudget installed. It borrows the rest from this one."""
     venv.create(folder, symlinks=os.name == "posix")
     paths = sysconfig.get_paths("venv", vars={"base": folder, "platbase": folder})
     python = Path(paths["scripts"]) / Path(sys.executable).name
     # A folder named in a .pth file is searched, but its own .pth files, which point at the checkout, are not.
     (Path(paths["purelib"]) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    run(python, "-m", "pip", "install", "--no-deps", "--no-index", "--no-build-isolation", "--ignore-installed", requirement)
-    assert str(folder) in run(python, "-X", "utf8", "-c", "import capbudget_core as c; print(c.__file__)", cwd=folder)
+    run(
+        python,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-index",
+        "--no-build-isolation",
+        "--ignore-installed",
+        requirement,
+    )
+    assert str(folder) in run(
+        python, "-X", "utf8", "-c", "import capbudget_core as c; print(c.__file__)", cwd=folder
+    )
     return python
 
 
@@ -64,9 +77,17 @@ def test_the_wheel_solves_and_installs_and_removes_the_addin(tmp_path):
     for system, place in STARTUP.items():
         home = tmp_path / f"Renée {system}"
         variables = {"HOME": str(home), "USERPROFILE": str(home), "APPDATA": str(home / "AppData/Roaming")}
-        code = f"import platform, sys, capbudget_addin.cli as c; platform.system = lambda: {system!r}; sys.exit(c.main())"
+        code = (
+            f"import platform, sys, capbudget_addin.cli as c; platform.system = lambda: {system!r}; "
+            "sys.exit(c.main())"
+        )
         expected = {home / place} | ({home / SCRIPT} if system == "Darwin" else set())
-        for command, files in (("install", expected), ("install", expected), ("remove", set()), ("remove", set())):
+        for command, files in (
+            ("install", expected),
+            ("install", expected),
+            ("remove", set()),
+            ("remove", set()),
+        ):
             run(python, "-c", code, command, env=os.environ | variables, cwd=tmp_path)
             assert {path for path in home.rglob("*") if path.is_file()} == files
             assert not files or Path(stamp_of(home / place).interpreter).parent == python.parent
@@ -101,7 +122,9 @@ def test_a_file_that_excel_holds_gets_a_clear_message(addin, monkeypatch):
 def test_other_systems_can_build_but_not_install(addin, monkeypatch, tmp_path):
     monkeypatch.setattr(platform, "system", lambda: "Linux")
     assert addin("install")[0] == 3 and addin("build", str(tmp_path / "a.txt"))[0] == 2
-    assert addin("build", str(tmp_path / "a.xlam"))[0] == 0 and stamp_of(tmp_path / "a.xlam") == current_stamp()
+    assert (
+        addin("build", str(tmp_path / "a.xlam"))[0] == 0 and stamp_of(tmp_path / "a.xlam") == current_stamp()
+    )
 
 
 def test_the_doctor_passes_a_sound_mac_and_names_a_lost_script(addin, monkeypatch, tmp_path):
@@ -124,7 +147,9 @@ def test_the_doctor_names_a_moved_python_old_versions_and_a_wrong_dll(addin, tmp
     installer.Places.here().addin.write_bytes(build(stamp))
     code, said = addin("doctor")
     assert code == 1
-    assert all(words in said for words in ("has moved", "built for capbudget 0.0.1", "xlwings64-0.1.0.dll instead"))
+    assert all(
+        words in said for words in ("has moved", "built for capbudget 0.0.1", "xlwings64-0.1.0.dll instead")
+    )
     for bits in (32, 64):
         (scripts.parent / f"xlwings{bits}-{stamp.xlwings}.dll").touch()
     assert "DLLs that worksheet functions need are in place" in addin("doctor")[1]

@@ -63,7 +63,9 @@ def test_the_npv_cut_matches_a_dense_search_over_rates(amounts, lowest, width):
     ],
 )
 def test_an_irr_is_given_only_if_it_exists_and_is_unique(amounts, expected):
-    assert finance.irr(flows(*amounts)) == (expected if isinstance(expected, str) else pytest.approx(expected, abs=1e-7))
+    assert finance.irr(flows(*amounts)) == (
+        expected if isinstance(expected, str) else pytest.approx(expected, abs=1e-7)
+    )
 
 
 def test_mirr_compounds_inflows_to_the_end_of_the_projects_life():

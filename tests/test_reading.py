@@ -3,10 +3,10 @@
 from datetime import datetime
 
 import pytest
-from books import FUZZY_HEADER, GOALS_HEADER, RULES_HEADER, in_openpyxl, settings, small, solve
 from openpyxl.styles import PatternFill
 
 import capbudget_core
+from books import FUZZY_HEADER, GOALS_HEADER, RULES_HEADER, in_openpyxl, settings, small, solve
 
 HEADER, *ROWS = small()["Projects"]
 
@@ -16,20 +16,31 @@ def shifted(rows):
 
 
 LAYOUTS = {
-    "titles and a table at B4": small(Projects=[["Projects"], ["Project", "Capital plan"], [], *shifted([HEADER, *ROWS])]),
-    "blank rows and columns": small(Projects=[[a, None, b, None, c] for a, b, c in [HEADER, ROWS[0], [None] * 3, *ROWS[1:]]]),
+    "titles and a table at B4": small(
+        Projects=[["Projects"], ["Project", "Capital plan"], [], *shifted([HEADER, *ROWS])]
+    ),
+    "blank rows and columns": small(
+        Projects=[[a, None, b, None, c] for a, b, c in [HEADER, ROWS[0], [None] * 3, *ROWS[1:]]]
+    ),
     "a header repeated by a page break": small(Projects=[HEADER, ROWS[0], HEADER, *ROWS[1:]]),
     "case and odd spaces": {
         " projects ": [[" id", "Npv\u00a0", "COST\u200b"], *ROWS],
         "RESOURCES": [["resource", "available "], ["cost", 25000]],
     },
-    "synonyms": small(Projects=[["Project ID", "Net present value", "Cost"], *ROWS], Resources=[["Resource", "Budget"], ["Cost", 25000]]),
+    "synonyms": small(
+        Projects=[["Project ID", "Net present value", "Cost"], *ROWS],
+        Resources=[["Resource", "Budget"], ["Cost", 25000]],
+    ),
     "a unit in the header": small(Projects=[["Project", "NPV (€)", "Cost"], *ROWS]),
     "accents and other scripts": small(
-        Projects=[["ID", "NPV", "Cou\u0302t 費用"], *ROWS], Resources=[["Resource", "Available"], ["COÛT 費用", 25000]]
+        Projects=[["ID", "NPV", "Cou\u0302t 費用"], *ROWS],
+        Resources=[["Resource", "Available"], ["COÛT 費用", 25000]],
     ),
     "messy columns that nothing refers to": small(
-        Projects=[[*HEADER, "Notes", "IRR"], *([*row, note, "n/a"] for row, note in zip(ROWS, ["#REF!", True, "1,200"], strict=True))]
+        Projects=[
+            [*HEADER, "Notes", "IRR"],
+            *([*row, note, "n/a"] for row, note in zip(ROWS, ["#REF!", True, "1,200"], strict=True)),
+        ]
     ),
     "empty optional sheets": small(Rules=[RULES_HEADER], Fuzzy=[], Goals=[GOALS_HEADER]),
 }
@@ -42,10 +53,19 @@ def test_an_ordinary_layout_gives_the_clean_answer(name):
 
 
 @pytest.mark.parametrize(
-    "foot", [["Total", 8700, 41000], ["TOTAL:", 1, 1], ["Total capex", 8700, 41000], [None, 8700, 41000], ["Summe", "8.700,00", 41000]]
+    "foot",
+    [
+        ["Total", 8700, 41000],
+        ["TOTAL:", 1, 1],
+        ["Total capex", 8700, 41000],
+        [None, 8700, 41000],
+        ["Summe", "8.700,00", 41000],
+    ],
 )
 def test_a_total_row_is_never_a_project_and_is_said_to_be_skipped(foot):
-    found = solve(small(Projects=[HEADER, *ROWS, foot], Resources=[["Resource", "Available"], ["Cost", 10**6]]))
+    found = solve(
+        small(Projects=[HEADER, *ROWS, foot], Resources=[["Resource", "Available"], ["Cost", 10**6]])
+    )
     assert (found.value, found.warnings) == (8700, ["Projects row 5: skipped as a Total row."])
 
 
@@ -54,7 +74,9 @@ def test_a_project_may_have_total_in_its_name():
 
 
 def test_a_note_below_the_table_is_skipped():
-    assert solve(small(Projects=[HEADER, *ROWS, [], ["Source: finance"]])).warnings == ["Projects row 6: skipped as a note."]
+    assert solve(small(Projects=[HEADER, *ROWS, [], ["Source: finance"]])).warnings == [
+        "Projects row 6: skipped as a note."
+    ]
 
 
 def test_one_and_one_point_zero_and_the_text_one_are_the_same_id():
@@ -145,20 +167,30 @@ def test_a_fuzzy_pi_keeps_the_outlay_and_the_npv_in_step():
 
 
 def test_trapezoid_text_works_in_any_cell_that_the_fuzzy_sheet_could_override():
-    book = small(Projects=[HEADER, ["P1", "(1, 2, 3, 10)", "(5; 6; 9)"]], Resources=[["Resource", "Available", "Unit cost"], ["Cost", "(7; 8; 9)", "(0; 0; 1)"]])
+    book = small(
+        Projects=[HEADER, ["P1", "(1, 2, 3, 10)", "(5; 6; 9)"]],
+        Resources=[["Resource", "Available", "Unit cost"], ["Cost", "(7; 8; 9)", "(0; 0; 1)"]],
+    )
     assert solve(book).value == 4 - 6.5 * 0.25
 
 
 def test_a_label_narrows_a_resource_and_a_rule():
-    projects = [[*HEADER, "Division"], *([*row, side] for row, side in zip(ROWS, ["South", "north", "North "], strict=True))]
+    projects = [
+        [*HEADER, "Division"],
+        *([*row, side] for row, side in zip(ROWS, ["South", "north", "North "], strict=True)),
+    ]
     narrowed = [["Resource", "Available", "Applies to"], ["Cost", 10000, "division = North"]]
     assert solve(small(Projects=projects, Resources=narrowed)).selected == ["P1", "P3"]
-    assert solve(small(Projects=projects, Rules=[RULES_HEADER, ["At most", "Division = North", 1]])).selected == ["P1"]
+    assert solve(
+        small(Projects=projects, Rules=[RULES_HEADER, ["At most", "Division = North", 1]])
+    ).selected == ["P1"]
 
 
 def test_an_existing_project_counts_toward_no_value_resource_or_rule():
     projects = [[*HEADER, "Status"], *ROWS, ["Now", 999, 25000, "Existing"]]
-    found = solve(small(Projects=projects, Rules=[RULES_HEADER, ["At most", "All", 2], ["Requires", "P2, Now"]]))
+    found = solve(
+        small(Projects=projects, Rules=[RULES_HEADER, ["At most", "All", 2], ["Requires", "P2, Now"]])
+    )
     assert (found.value, found.selected) == (4700, ["P2", "P3"])
 
 
@@ -177,7 +209,17 @@ def test_a_likely_slip_gets_a_warning(book, warning):
 
 
 def test_hidden_rows_merged_titles_and_formatting_to_the_last_row_are_read(tmp_path):
-    workbook = in_openpyxl(small(Projects=[["Capital plan"], [*HEADER, "Status"], *ROWS, ["P4", 9000, 1, "Exclude"], ["P5", 9000, 1]]))
+    workbook = in_openpyxl(
+        small(
+            Projects=[
+                ["Capital plan"],
+                [*HEADER, "Status"],
+                *ROWS,
+                ["P4", 9000, 1, "Exclude"],
+                ["P5", 9000, 1],
+            ]
+        )
+    )
     sheet = workbook["Projects"]
     sheet.merge_cells("A1:D1")
     sheet.merge_cells("D6:D7")
@@ -186,6 +228,9 @@ def test_hidden_rows_merged_titles_and_formatting_to_the_last_row_are_read(tmp_p
     sheet.calculate_dimension = lambda: "A1:A1"
     workbook.save(tmp_path / "book.xlsx")
     found = capbudget_core.solve(capbudget_core.load(tmp_path / "book.xlsx"))
-    assert (found.selected, found.warnings) == (["P2", "P3"], ["Projects: hidden or filtered rows were read like the others: 4."])
+    assert (found.selected, found.warnings) == (
+        ["P2", "P3"],
+        ["Projects: hidden or filtered rows were read like the others: 4."],
+    )
     found.save(tmp_path / "again.xlsx")
     assert capbudget_core.solve(capbudget_core.load(tmp_path / "again.xlsx")).selected == ["P2", "P3"]

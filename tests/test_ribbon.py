@@ -7,14 +7,14 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from books import SCENARIOS_HEADER, in_openpyxl, save, settings, sheets_of, small
-from excel import running_excel
 
+from books import SCENARIOS_HEADER, in_openpyxl, save, settings, sheets_of, small
 from capbudget_addin import bridge, native, ribbon
 from capbudget_core.examples import BLANK, EXAMPLES, template_path
 from capbudget_core.report.blocks import result_name
 from capbudget_core.workbook import schema
 from capbudget_core.workbook.grid import Unusable
+from excel import running_excel
 
 
 @pytest.fixture
@@ -51,21 +51,32 @@ def test_an_examples_result_cells_and_charts_equal_the_headless_runs(name, excel
     book = excel.app.books.active
     assert excel.alerts == []
     cli("explain", template_path(name), "-o", tmp_path / "headless.xlsx")
-    headless = {tab: filled(rows) for tab, rows in sheets_of(tmp_path / "headless.xlsx").items() if result_name(tab)}
+    headless = {
+        tab: filled(rows) for tab, rows in sheets_of(tmp_path / "headless.xlsx").items() if result_name(tab)
+    }
     assert results_in(book) == headless
-    for sheet in (sheet for sheet in openpyxl.load_workbook(tmp_path / "headless.xlsx") if sheet.title in headless):
-        drawn = [[(s.Values.Address, s.XValues.Address) for s in c.api[1].SeriesCollection()] for c in book.sheets[sheet.title].charts]
+    for sheet in (
+        sheet for sheet in openpyxl.load_workbook(tmp_path / "headless.xlsx") if sheet.title in headless
+    ):
+        drawn = [
+            [(s.Values.Address, s.XValues.Address) for s in c.api[1].SeriesCollection()]
+            for c in book.sheets[sheet.title].charts
+        ]
         for live, saved in zip(drawn, sheet._charts, strict=True):
             sources = [(s.val or s.yVal, s.cat or s.xVal) for s in saved.series]
-            assert live == [tuple((ref.numRef or ref.strRef).f.split("!")[1] for ref in pair) for pair in sources]
+            assert live == [
+                tuple((ref.numRef or ref.strRef).f.split("!")[1] for ref in pair) for pair in sources
+            ]
 
 
-def test_a_second_solve_sees_unsaved_edits_keeps_formulas_and_leaves_nothing_stale(excel, book, cli, tmp_path):
+def test_a_second_solve_sees_unsaved_edits_keeps_formulas_and_leaves_nothing_stale(
+    excel, book, cli, tmp_path
+):
     excel.press("explain")
     book.sheets["Mine"].range("A1").formula = "=Summary!B5*2"
     book.sheets["Projects"].range("A4:C4").clear_contents()
     excel.press("solve")
-    assert book.sheets["Mine"].range("A1").value == 8000
+    assert excel.alerts == [] and book.sheets["Mine"].range("A1").value == 8000
     assert len(book.sheets["Resource use"].charts) == 1
     cli("solve", save(small(Projects=small()["Projects"][:3]), tmp_path / "less.xlsx"))
     headless = sheets_of(tmp_path / "less.results.xlsx")
@@ -113,7 +124,10 @@ def test_hidden_rows_merges_percentages_and_currencies_are_read_as_in_a_file(exc
     excel.press("scenarios")
     assert book.sheets.active.name == "Scenario results"
     assert "from 0.00125 to 0.0025" in book.sheets.active.range("A2").value
-    assert any("hidden or filtered rows were read like the others: 3." in str(c) for c in results_in(book)["Summary"].values())
+    assert any(
+        "hidden or filtered rows were read like the others: 3." in str(c)
+        for c in results_in(book)["Summary"].values()
+    )
 
 
 def test_the_calls_to_excel_do_not_grow_with_the_projects(excel, tmp_path):
@@ -156,7 +170,12 @@ def test_protection_and_no_workbook_get_plain_messages(excel, book):
     excel.press("check")
     excel.app.books.add()
     excel.press("solve")
-    starts = ['The sheet "Summary" is protected', "This workbook is protected", "No workbook is open", "This workbook has no Projects"]
+    starts = [
+        'The sheet "Summary" is protected',
+        "This workbook is protected",
+        "No workbook is open",
+        "This workbook has no Projects",
+    ]
     assert [alert[: len(start)] for alert, start in zip(excel.alerts, starts, strict=True)] == starts
 
 
@@ -166,7 +185,10 @@ def test_clear_results_spares_the_users_sheets_and_what_their_formulas_need(exce
     book.sheets["Summary"].range("A2").formula = "=Portfolio!E6"
     excel.press("clear")
     assert book.sheet_names == ["Projects", "Resources", "Summary", "Portfolio"]
-    assert (book.sheets["Summary"].range("A1").value, book.sheets["Portfolio"].used_range.last_cell.row) == ("mine", 3)
+    assert (book.sheets["Summary"].range("A1").value, book.sheets["Portfolio"].used_range.last_cell.row) == (
+        "mine",
+        3,
+    )
 
 
 def test_added_input_sheets_can_be_filled_in_and_solved(excel):
@@ -221,8 +243,14 @@ def test_the_macos_calls_use_only_terms_from_excels_dictionary(monkeypatch):
     monkeypatch.setattr(native, "on_mac", lambda _: True)
     thing = types.SimpleNamespace(api=script, shape=(1, 1), raw_value="x", activate=lambda: None)
     thing.book = types.SimpleNamespace(app=thing)
-    for call in (native.cell_values, native.structure_is_protected, native.is_protected, native.indent, native.labels_clear_of_bars):
+    for call in (
+        native.cell_values,
+        native.structure_is_protected,
+        native.is_protected,
+        native.indent,
+        native.labels_clear_of_bars,
+    ):
         call(thing)
     native.freeze_rows(thing, 5)
     native.print_one_page_wide(thing, landscape=True)
-    assert len(log) == 14
+    assert len(log) == 15

@@ -6,9 +6,9 @@ import re
 
 import openpyxl
 import pytest
-from books import CASES, audit_errors, parts
 
 import capbudget_core
+from books import CASES, audit_errors, parts
 from capbudget_addin.declaration import DECLARED
 from capbudget_core.examples import BLANK, EXAMPLES, template_path
 from capbudget_core.workbook import schema
@@ -23,7 +23,9 @@ def test_every_example_has_its_template():
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_a_template_is_what_its_script_builds_and_is_valid(name):
-    assert parts(template_path(name)) == parts(io.BytesIO(build(name))), "run: python -m workbook_templates.build"
+    assert parts(template_path(name)) == parts(io.BytesIO(build(name))), (
+        "run: python -m workbook_templates.build"
+    )
     assert audit_errors(template_path(name)) == []
 
 
@@ -33,25 +35,39 @@ def test_every_input_column_has_a_table_a_frozen_header_and_a_hint():
         sheet = workbook[declared.name]
         assert len(sheet.tables) == 1 and sheet.freeze_panes == "B2"
         for cell in sheet[2][: 2 if declared is schema.SETTINGS else None]:
-            assert [bool(c.prompt) for c in sheet.data_validations.dataValidation if cell.coordinate in c.sqref] == [True]
+            assert [
+                bool(c.prompt) for c in sheet.data_validations.dataValidation if cell.coordinate in c.sqref
+            ] == [True]
 
 
 def test_the_functions_example_shows_every_function():
-    formulas = [cell.value.text for cell in openpyxl.load_workbook(template_path("functions"))["Functions"]["B"] if cell.data_type == "f"]
+    formulas = [
+        cell.value.text
+        for cell in openpyxl.load_workbook(template_path("functions"))["Functions"]["B"]
+        if cell.data_type == "f"
+    ]
     assert {re.match(r"=(\w+)", formula)[1] for formula in formulas} == DECLARED.keys()
 
 
 @pytest.mark.parametrize(
     ("name", "case"),
-    [("fuzzy", "fuzzy_knapsack"), ("goals45", "goals45"), ("soft-budgets", "two_periods_soft"), ("stable-cash", "stable_cash_a")],
+    [
+        ("fuzzy", "fuzzy_knapsack"),
+        ("goals45", "goals45"),
+        ("soft-budgets", "two_periods_soft"),
+        ("stable-cash", "stable_cash_a"),
+    ],
 )
 def test_a_published_example_gives_its_reference_answer(name, case):
-    ours, reference = (capbudget_core.solve(capbudget_core.load(p)) for p in (template_path(name), CASES / f"{case}.xlsx"))
+    ours, reference = (
+        capbudget_core.solve(capbudget_core.load(p)) for p in (template_path(name), CASES / f"{case}.xlsx")
+    )
     assert ours.to_dict() == reference.to_dict()
 
 
 @pytest.mark.parametrize(
-    ("name", "method"), [*((name, None) for name in SOLVABLE), ("company", "Stable cash flow"), ("company", "Priority goals")]
+    ("name", "method"),
+    [*((name, None) for name in SOLVABLE), ("company", "Stable cash flow"), ("company", "Priority goals")],
 )
 def test_a_new_workbook_solves_as_it_is_and_its_results_are_fit_to_print(name, method, cli, tmp_path):
     book, results = tmp_path / "plan.xlsx", tmp_path / "plan.results.xlsx"
@@ -65,4 +81,6 @@ def test_a_new_workbook_solves_as_it_is_and_its_results_are_fit_to_print(name, m
         assert all(above[1] < below[0] for above, below in itertools.pairwise(frames))
         for top, bottom in frames:
             assert not any(any(row) for row in sheet.iter_rows(top + 1, bottom + 1, values_only=True))
-        assert all(chart.x_axis.title and chart.y_axis.title and not chart.y_axis.delete for chart in sheet._charts)
+        assert all(
+            chart.x_axis.title and chart.y_axis.title and not chart.y_axis.delete for chart in sheet._charts
+        )

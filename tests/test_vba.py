@@ -9,25 +9,29 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
-from books import ROOT, audit_errors, parts
-from excel import from_vba, to_vba
 from pyopenvba import ExcelFile
 from pyopenvba.apps.excel import ExcelApplication
 from pyopenvba.interpreter._objects import VBAObject, member, method
 from pyopenvba.interpreter._preprocess import strip_directives
 from pyopenvba.interpreter._values import VBAErrorValue
 from pyvbaanalysis import analyze_office_file
-from test_functions import ANSWERS
 
+from books import ROOT, audit_errors, parts
 from capbudget_addin import bridge, ribbon, udfs
 from capbudget_addin.build import build, current_stamp, stamp_of
 from capbudget_addin.declaration import DECLARED
 from capbudget_core.examples import BLANK, EXAMPLES, STARTER
 from capbudget_core.options import Method
 from capbudget_core.workbook.reader import method_named
+from excel import from_vba, to_vba
+from test_functions import ANSWERS
 
 STAMP = replace(current_stamp(), interpreter=r"C:\Users\Zoë d'Été 李\my venv\Scripts\pythonw.exe")
-BUTTONS = [e for e in ElementTree.parse(ROOT / "addin/capbudget_addin/ribbon.xml").iter() if e.tag.endswith("}button")]
+BUTTONS = [
+    e
+    for e in ElementTree.parse(ROOT / "addin/capbudget_addin/ribbon.xml").iter()
+    if e.tag.endswith("}button")
+]
 
 
 @pytest.fixture(scope="module")
@@ -159,7 +163,12 @@ def test_on_macos_each_button_reaches_python_and_functions_fail_cleanly(sources,
     for button in BUTTONS:
         excel.run("CapbudgetButton", Control(button.get("tag")))
         script, _, path_set_up, command, code, workbook, _, log = outside.started.pop().split("|")
-        assert (script, path_set_up, workbook, log) == ("capbudget.applescript", "false", "", "/home/capbudget.log")
+        assert (script, path_set_up, workbook, log) == (
+            "capbudget.applescript",
+            "false",
+            "",
+            "/home/capbudget.log",
+        )
         assert shlex.split(command) == [STAMP.interpreter, "-P", "-E"]
         assert pressed_by(code, monkeypatch) == [(button.get("tag"),)]
     assert excel.interpreter.run("DEFUZZIFY", [5.0]) == VBAErrorValue(2042)
@@ -191,20 +200,34 @@ def as_range(excel, rows, top):
 @pytest.mark.parametrize(("name", "arguments"), [case[:2] for case in ANSWERS])
 def test_each_wrapper_gives_what_its_python_function_gives(name, arguments, sources):
     excel, _ = loaded(sources)
-    given = [as_range(excel, a, 10 * n + 1) if isinstance(a, list) else a for n, a in enumerate(arguments) if a is not None]
+    given = [
+        as_range(excel, a, 10 * n + 1) if isinstance(a, list) else a
+        for n, a in enumerate(arguments)
+        if a is not None
+    ]
     expected = getattr(udfs, name)(*arguments)
-    assert from_vba(excel.interpreter.run(name, given)) == (tuple(map(tuple, expected)) if isinstance(expected, list) else expected)
+    assert from_vba(excel.interpreter.run(name, given)) == (
+        tuple(map(tuple, expected)) if isinstance(expected, list) else expected
+    )
 
 
 def test_wrappers_give_real_error_values_and_pass_errors_through(sources):
     excel, _ = loaded(sources)
-    for rows, number in (([[-1, "soon"]], 2015), ([[-1, "=1/0"]], 2007), ([[-1, "1/2/2027"]], 2015), ([[1, 2]], 2036)):
+    for rows, number in (
+        ([[-1, "soon"]], 2015),
+        ([[-1, "=1/0"]], 2007),
+        ([[-1, "1/2/2027"]], 2015),
+        ([[1, 2]], 2036),
+    ):
         assert excel.interpreter.run("FUZZYIRR", [as_range(excel, rows, number)]) == VBAErrorValue(number)
 
 
 def test_every_function_is_described_to_the_wizard(sources):
     for declared in DECLARED.values():
-        assert f"!{declared.name}\"" in sources["CapbudgetWizard"] and declared.about in sources["CapbudgetWizard"]
+        assert (
+            f'!{declared.name}"' in sources["CapbudgetWizard"]
+            and declared.about in sources["CapbudgetWizard"]
+        )
     assert max(len(line) for source in sources.values() for line in source.splitlines()) < 1023
 
 
@@ -219,7 +242,12 @@ def test_a_strangers_workbook_cannot_choose_what_runs(sources):
     excel.run("PressButton", "solve'); import evil; ('")
     assert len(outside.started) == 2 and outside.started[0] == outside.started[1]
     assert excel.run("GetConfig", "INTERPRETER_WIN") == STAMP.interpreter
-    code = "\n".join(line for source in sources.values() for line in source.splitlines() if not line.lstrip().startswith("'"))
+    code = "\n".join(
+        line
+        for source in sources.values()
+        for line in source.splitlines()
+        if not line.lstrip().startswith("'")
+    )
     assert not re.search(r"RunPython|\.conf|FullName|ActiveWorkbook\.|xlwings\.pro", code)
 
 
@@ -230,4 +258,6 @@ def test_python_files_beside_a_strangers_workbook_are_not_imported(sources, tmp_
     command = loaded(sources)[0].run("WindowsCommand", "evaluate('DEFUZZIFY', 1)")
     *options, code = shlex.split(command[len(STAMP.interpreter) + 2 :])
     assert subprocess.run([sys.executable, *options, code], cwd=tmp_path).returncode == 0
-    assert b"planted" in subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True).stderr
+    assert (
+        b"planted" in subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True).stderr
+    )

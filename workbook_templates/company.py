@@ -22,7 +22,20 @@ class Proposal(NamedTuple):
     it_staff: int
     co2_saved: int
 
-    def flows(self) -> list[float]:
+    def row(self) -> list[str | float | None]:
+        status, planned = "Must" if self.id in _MUST else None, "Yes" if self.id in _PLAN else "No"
+        return [
+            self.id,
+            self.name,
+            status,
+            self.division,
+            self.engineers,
+            self.it_staff,
+            self.co2_saved,
+            planned,
+        ]
+
+    def flows(self) -> list[int]:
         earning = [self.inflow // 2, *[self.inflow] * (self.years - 1)]
         return [*(-amount for amount in self.spend), *earning, *[0] * len(YEARS)][: len(YEARS)]
 
@@ -62,7 +75,7 @@ _RUNNING_BUSINESS = [9200, 9600, 7900, 9800, 10100, 7400, 9900, 10200, 8100, 103
 def _ranges() -> list[list[str | float]]:
     """Building costs overrun more than they underrun, and new markets are the least sure."""
     proposals = {proposal.id: proposal.flows() for proposal in PROPOSALS}
-    cost, market = (1.25, 1.05, 1, 0.95), (0.4, 0.9, 1.1, 1.4)
+    cost, market = (1.25, 1.05, 1.0, 0.95), (0.4, 0.9, 1.1, 1.4)
     vague = [(name, year, cost) for name in ("M1", "M8", "L1", "T1", "M3", "L2") for year in (0, 1)]
     vague += [(name, year, market) for name in ("M8", "S2", "S1") for year in range(3, 7)]
     rows: list[list[str | float]] = [
@@ -80,22 +93,13 @@ def _ranges() -> list[list[str | float]]:
 
 COMPANY = Template(
     "A food maker's capital plan, 2027",
-    "The company and all its numbers are invented. Amounts are in thousands, staff in person-years, and CO2 in "
+    "The company and all its numbers are invented. Amounts are in thousands, staff in "
+    "person-years, and CO2 in "
     "tonnes a year. NPVs and yearly spending come from Cash flows. Try each method, and Explain.",
     {
         "Projects": [
             ["ID", "Name", "Status", "Division", "Engineers", "IT staff", "CO2 saved", "Plan"],
-            *(
-                [
-                    p.id,
-                    p.name,
-                    "Must" if p.id in _MUST else None,
-                    p.division,
-                    *p[-3:],
-                    "Yes" if p.id in _PLAN else "No",
-                ]
-                for p in PROPOSALS
-            ),
+            *(proposal.row() for proposal in PROPOSALS),
             ["Now", "The running business", "Existing"],
         ],
         "Resources": [

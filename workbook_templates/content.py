@@ -74,9 +74,12 @@ def _goals45() -> Template:
     plan = ("P10", "P12", "P28", "P35", "P45")
     return Template(
         "45 projects and three goals",
-        'The model as printed in Silva, Marins, Dias and Miranda, "Fuzzy Goal Programming applied to the process '
-        'of capital budget in an economic environment under uncertainty", with data from Abensur (2012). Amounts '
-        "are Brazilian reais; MARR, PI, MIRR and Leverage are per cent. The Plan column is Abensur's own pick.",
+        'The model as printed in Silva, Marins, Dias and Miranda, "Fuzzy Goal Programming '
+        "applied to the process "
+        'of capital budget in an economic environment under uncertainty", with data from '
+        "Abensur (2012). Amounts "
+        "are Brazilian reais; MARR, PI, MIRR and Leverage are per cent. The Plan column is "
+        "Abensur's own pick.",
         {
             "Projects": [[*header, "Plan"], *([*row, "Yes" if row[0] in plan else "No"] for row in rows)],
             "Resources": [RESOURCES, ["Cost", 452_000], ["MIRR over MARR", None, 0]],
@@ -96,7 +99,8 @@ GOALS45 = _goals45()
 GOALS45_SCENARIOS = replace(
     GOALS45,
     title="45 projects under the paper's three goal settings",
-    about=f"{GOALS45.about} The last row of Resources is not stated in the paper, but its portfolios need it.",
+    about=f"{GOALS45.about} The last row of Resources is not stated in the paper, but its "
+    "portfolios need it.",
     sheets={
         **GOALS45.sheets,
         "Resources": [*GOALS45.sheets["Resources"], ["Payback less life", None, 0]],
@@ -124,7 +128,8 @@ _TWO_PERIODS = [
 SOFT_BUDGETS = Template(
     "Budgets that can stretch",
     'The model of Romero, de los Reyes and Sánchez (1983), "Fuzzy mathematical programming applied to the '
-    'Lorie-Savage problem". That paper has no data, so these numbers are an illustration, not a published result.',
+    'Lorie-Savage problem". That paper has no data, so these numbers are an illustration, '
+    "not a published result.",
     {
         "Projects": [
             ["ID", "Status", "NPV", "Period 1", "Period 2", "Total"],
@@ -139,7 +144,8 @@ SOFT_BUDGETS = Template(
 STABLE_CASH = Template(
     "Steady cash flow",
     'Example 2 of Elnidani, "A Goal Programming Model for Capital Rationing with a Linear Cash Fluctuations '
-    'Measure". Two projects are worth the same, but one evens out the current business. The NPVs are typed in '
+    'Measure". Two projects are worth the same, but one evens out the current business. The '
+    "NPVs are typed in "
     "as published. The company example has more projects to trade off.",
     {
         "Projects": [

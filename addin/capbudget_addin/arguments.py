@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import numbers
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +30,7 @@ def rows_of(argument: object) -> list[list[Cell]]:
     if isinstance(argument, np.ndarray):
         argument = argument.tolist()
     items = argument if isinstance(argument, list | tuple) else [argument]
-    rows = items if all(isinstance(item, list | tuple) for item in items) else [items]
+    rows: Sequence[Any] = items if all(isinstance(item, list | tuple) for item in items) else [items]
     if len({len(row) for row in rows}) != 1 or not rows[0]:
         raise ValueError("The cells must form a rectangle.")
     return [[_cell(value) for value in row] for row in rows]

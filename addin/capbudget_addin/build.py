@@ -1,4 +1,4 @@
-"""Building the .xlam without Excel, from the installed xlwings' add-in skeleton and our own VBA and ribbon."""
+"""Building the .xlam without Excel, from the installed xlwings' add-in skeleton and our VBA and ribbon."""
 
 from __future__ import annotations
 
@@ -51,7 +51,8 @@ def stamp_of(addin: Path) -> Stamp:
 def build(stamp: Stamp) -> bytes:
     if re.search(r'[|"]|\$\(|%.*%', stamp.interpreter):
         raise CapbudgetError(
-            f'Excel cannot start Python from {stamp.interpreter}, because of a |, ", $( or % in the path. Install capbudget in another folder.'
+            f'Excel cannot start Python from {stamp.interpreter}, because of a |, ", $( or % in the path. '
+            "Install capbudget in another folder."
         )
     with (
         tempfile.TemporaryDirectory() as folder,

@@ -1,4 +1,4 @@
-"""How a worksheet function is declared, once, for Python, the VBA wrapper, the Function Wizard and the docs."""
+"""How a worksheet function is declared, once, for Python, VBA, the Function Wizard and the docs."""
 
 from __future__ import annotations
 

@@ -97,7 +97,10 @@ def _dll(built: Stamp) -> Finding:
     others = [name for name in found if name not in wanted]
     text = f"{' and '.join(lacking)} is missing from {folders[0]} and the folder above it"
     text += f", which hold {', '.join(others)} instead." if others else "."
-    remedy = f"Worksheet functions need it. In a virtual environment, run: pip install --force-reinstall xlwings=={built.xlwings}"
+    remedy = (
+        "Worksheet functions need it. In a virtual environment, run: pip install --force-reinstall "
+        f"xlwings=={built.xlwings}"
+    )
     return Finding(PROBLEM if wanted[struct.calcsize("P") == 4] in lacking else NOTE, f"{text} {remedy}")
 
 

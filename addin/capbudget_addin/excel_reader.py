@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 import xlwings as xw
 
 from capbudget_addin import native
-from capbudget_core.report.layout import Area
 from capbudget_core.files.xlsx import is_percent_format
+from capbudget_core.report.layout import Area
 from capbudget_core.workbook import layout, limits, schema
 from capbudget_core.workbook.grid import Grid, Percent, Sheets
 

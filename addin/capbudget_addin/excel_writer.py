@@ -43,12 +43,14 @@ def our_tabs(book: xw.Book) -> dict[str, SheetName]:
 def check_unprotected(book: xw.Book) -> None:
     if native.structure_is_protected(book):
         raise CapbudgetError(
-            "This workbook is protected, so sheets cannot be added or removed. Choose Review, Protect Workbook to lift that."
+            "This workbook is protected, so sheets cannot be added or removed. Choose Review, Protect "
+            "Workbook to lift that."
         )
     for tab in our_tabs(book):
         if native.is_protected(book.sheets[tab]):
             raise CapbudgetError(
-                f'The sheet "{tab}" is protected, so it cannot be rewritten. Choose Review, Unprotect Sheet there.'
+                f'The sheet "{tab}" is protected, so it cannot be rewritten. Choose Review, Unprotect '
+                "Sheet there."
             )
 
 
@@ -76,7 +78,7 @@ def _needed(book: xw.Book, leaving: list[str], ours: dict[str, SheetName]) -> li
         return []
     own = [sheet for sheet in book.sheets if sheet.name not in ours]
     charted = any(len(sheet.charts) for sheet in own)
-    formulas = {*_formulas(own), *(name.refers_to for name in book.names if "!" not in name.name)}
+    formulas = {*_formulas(own), *(str(name.refers_to) for name in book.names if "!" not in name.name)}
     return [
         tab
         for tab in leaving
@@ -153,7 +155,7 @@ def apply_style(cells: xw.Range, style: Style) -> None:
         cells.wrap_text = True
     if style.ruled:
         sides = ["edge_bottom", "inside_horizontal"] if cells.shape[0] > 1 else ["edge_bottom"]
-        cells.borders.set(sides, line_style="continuous", color=RULE)  # type: ignore[arg-type]
+        cells.borders.set(sides, line_style="continuous", color=RULE)
     cells.horizontal_alignment = style.align  # type: ignore[assignment]
     if style.indented:
         native.indent(cells)

@@ -48,7 +48,7 @@ def cell_values(area: xw.Range) -> list[list[Cell]]:
 
 
 def mac_cells(values: list[list[Any]], shown: list[list[str]]) -> list[list[Cell]]:
-    """macOS gives an error as a missing value or an empty text, so only what the cell shows tells it apart."""
+    """macOS gives an error as a missing value or empty text, so only what the cell shows tells it apart."""
 
     def one(value: Any, text: str) -> Cell:
         missing = value in ("", None) or type(value).__name__ == "Keyword"
@@ -90,8 +90,8 @@ def freeze_rows(sheet: xw.Sheet, rows: int) -> None:
     """Panes belong to the window, so this activates the sheet."""
     sheet.activate()
     app = sheet.book.app.api
-    steps = {"freeze_panes": False, "scroll_row": 1, "split_column": 0, "split_row": rows}
-    for name, value in [*steps.items(), ("freeze_panes", rows > 0)]:
+    steps = [("freeze_panes", False), ("split_column", 0), ("split_row", 0), ("scroll_row", 1)]
+    for name, value in [*steps, ("split_row", rows), ("freeze_panes", True)] if rows else steps:
         if on_mac(sheet):
             getattr(app.active_window, name).set(value)
         else:

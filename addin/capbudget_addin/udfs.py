@@ -118,7 +118,8 @@ def ALPHACUT(fuzzy: object, alpha: object) -> Rows:
 
 @worksheet_function(fuzzy=_FUZZY)
 def DEFUZZIFY(fuzzy: object) -> float:
-    """One number for a fuzzy one: the mean of its four corners, as Solve uses. A triangle's peak counts twice."""
+    """One number for a fuzzy one: the mean of its four corners, as Solve uses.
+    A triangle's peak counts twice."""
     return float(trapezoids.point(arguments.estimate(fuzzy)))
 
 
@@ -175,7 +176,8 @@ def PROFITABILITYINDEX(rate: object, cash_flows: object) -> float:
 
 @worksheet_function(cash_flows="One cell a period, in a row or a column. The first is now and is left out.")
 def CASHFLUCTUATION(cash_flows: object) -> float:
-    """How uneven cash flows are: the sum of their distances from their mean, over the periods after the first."""
+    """How uneven cash flows are: the sum of their distances from their mean, over the periods after
+    the first."""
     flows = arguments.plain_flows(cash_flows)
     if len(flows) < 2:
         raise ValueError("Give at least one period after the first.")

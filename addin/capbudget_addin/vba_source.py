@@ -71,7 +71,6 @@ def _wrapper(declared: Declaration) -> Iterator[str]:
     parameters = ", ".join(f"{'Optional ' * a.optional}{a.name} As Variant" for a in declared.arguments)
     values = ", ".join(f"PlainValue({argument.name})" for argument in declared.arguments)
     yield from ("", f"Public Function {name}({parameters}) As Variant")
-    yield f"Attribute {name}.VB_Description = {literal(declared.about)}"
     yield from (f'    {name} = CallFunction(Array("{name}", {values}))', "End Function")
 
 
@@ -86,7 +85,9 @@ def _wizard() -> Iterator[str]:
     for declared in DECLARED.values():
         yield f'    Application.MacroOptions Macro:="\'" & ThisWorkbook.Name & "\'!{declared.name}", _'
         yield f'        Description:={literal(declared.about)}, Category:="Capital Budget", _'
-        yield f"        ArgumentDescriptions:=Array({', '.join(literal(a.about) for a in declared.arguments)})"
+        yield (
+            f"        ArgumentDescriptions:=Array({', '.join(literal(a.about) for a in declared.arguments)})"
+        )
     yield from ("#End If", "End Sub")
 
 
@@ -97,7 +98,8 @@ def _loader(source: str) -> Iterator[str]:
     found = [re.search(_PROCEDURE.format(name=name), source, flags) for name in _KEPT_FROM_XLWINGS]
     if first is None or not all(found):
         raise CapbudgetError(
-            "This version of xlwings is laid out in a way that capbudget does not know. Install capbudget again."
+            "This version of xlwings is laid out in a way that capbudget does not know. "
+            "Install capbudget again."
         )
     declarations = re.sub(r"^Attribute VB_Name.*\n", "", source[: first.start()], flags=re.MULTILINE)
     yield from ("Option Private Module", declarations.replace('"myaddin"', '"capbudget"'))

@@ -56,7 +56,7 @@ def find_conflict(model: PortfolioModel, clock: Clock) -> Conflict:
 
 
 def _suspects(model: PortfolioModel) -> list[Source]:
-    """Limits and rules, then the largest projects first: the search favours early rows, so sets stay small."""
+    """Limits and rules, then the largest projects: the search favours early rows, so sets stay small."""
     size = np.zeros(model.projects)
     for limit in model.case.limits:
         if limit.available > 0:
@@ -67,7 +67,7 @@ def _suspects(model: PortfolioModel) -> list[Source]:
 
 
 def shortfalls(model: PortfolioModel, conflict: Conflict, clock: Clock) -> Iterator[tuple[Source, float]]:
-    """For each budget in a conflict, the least increase that gives a portfolio, or else ends this conflict."""
+    """For each budget in a conflict, the least increase that gives a portfolio, or ends this conflict."""
     rows = {source.place: source for source in conflict.rows}
     for position, ceiling in model.ceilings.items():
         if _row(ceiling) not in rows:

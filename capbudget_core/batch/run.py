@@ -108,6 +108,7 @@ def _overview(entries: Sequence[tuple[Job, Entry]]) -> Sheet:
     codes = Counter(entry.code for _, entry in entries)
     lead = (
         f"{counted(len(entries), 'workbook')}: {codes[Exit.PORTFOLIO]:,} with a portfolio, "
-        f"{codes[Exit.NO_PORTFOLIO]:,} with none, {codes[Exit.BAD_INPUT] + codes[Exit.FAILURE]:,} with errors."
+        f"{codes[Exit.NO_PORTFOLIO]:,} with none, {codes[Exit.BAD_INPUT] + codes[Exit.FAILURE]:,} with "
+        "errors."
     )
     return Sheet(SheetName.SUMMARY, lead, [Table("Overview", columns, rows)])

@@ -90,5 +90,6 @@ def _refuse_split_fields(grid: Grid, sheet: schema.Sheet, delimiter: str) -> Non
         if header and number > header and len(row) > len(grid.rows[header]):
             raise refusal(
                 f"{grid.name} row {number}",
-                f'the row has more values than the header. Put quotation marks around any that holds "{delimiter}".',
+                "the row has more values than the header. Put quotation marks around any that holds "
+                f'"{delimiter}".',
             )

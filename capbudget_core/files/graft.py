@@ -95,7 +95,8 @@ class _Host:
                 if {link.kind for link in package.links(self.archive, part).values()} - _OWN_DRAWING_PARTS:
                     raise refusal(
                         tab,
-                        "you have added a comment, picture or table to this result sheet, which a new run would replace. Rename the sheet to keep it, or remove what you added.",
+                        "you have added a comment, picture or table to this result sheet, which a new run "
+                        "would replace. Rename the sheet to keep it, or remove what you added.",
                     )
 
     def refers_to(self, tab: str) -> bool:
@@ -275,7 +276,7 @@ def _family(archive: ZipFile, part: str, seen: frozenset[str] = frozenset()) -> 
 
 
 def _self_contained(sheet: bytes, strings: list[bytes], styles: StyleTable) -> bytes:
-    """One of our own sheets with the host's style numbers and its text inline, clear of the host's strings."""
+    """One of our sheets with the host's style numbers, and its text inline, clear of the host's strings."""
     sheet = re.sub(rb'(<c r="\w+" s=")(\d+)', lambda m: b"%b%d" % (m[1], styles.number(int(m[2]))), sheet)
     sheet = re.sub(rb't="s"><v>(\d+)</v>', lambda m: b't="inlineStr"><is>%b</is>' % strings[int(m[1])], sheet)
     return sheet.replace(b' tabSelected="1"', b"", 1)

@@ -110,7 +110,7 @@ def _wide_text(body: bytes, start: int) -> tuple[str, int]:
 
 def _xlsb_percent_styles(records: Iterable[tuple[int, bytes]]) -> set[int]:
     number_format, cell_format, cell_formats_begin = 44, 47, 617
-    codes, used = dict(BUILTIN_FORMATS), []
+    codes, used = dict(BUILTIN_FORMATS), list[int]()
     for kind, body in records:
         if kind == number_format:
             codes[struct.unpack_from("<H", body)[0]] = _wide_text(body, 2)[0]

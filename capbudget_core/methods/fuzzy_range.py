@@ -67,7 +67,8 @@ def headline(problem: Problem, clock: Clock) -> Level:
 def result_of(problem: Problem, safe: Level) -> Result:
     asked = problem.settings.safe_from_alpha
     note = (
-        f"No portfolio fits the pessimistic case at alpha {asked:g} (Safe from alpha). The recommended one is "
+        f"No portfolio fits the pessimistic case at alpha {asked:g} (Safe from alpha). The "
+        "recommended one is "
         f"safe only from alpha {safe.alpha:g}, so it leaves less room for bad luck than you asked for."
     )
     notes = (note,) if safe.alpha != asked and safe.outcome.chosen is not None else ()

@@ -50,7 +50,10 @@ def alpha_table_sheet(result: Result) -> Sheet:
     chart = Chart(
         ChartKind.SCATTER, "Best value at each alpha", table, 0, range(1, 3), "Alpha", "Portfolio value"
     )
-    lead = f"At the likely values the best value {_span(*pairs[-1])}; over the whole ranges it {_span(*pairs[0])}."
+    lead = (
+        f"At the likely values the best value {_span(*pairs[-1])}; over the whole ranges it "
+        f"{_span(*pairs[0])}."
+    )
     return Sheet(SheetName.ALPHA_TABLE, lead, [chart, table, Paragraph(_ALPHA, Tone.QUIET)])
 
 
@@ -101,8 +104,10 @@ def alpha_selection_sheet(result: Result) -> Sheet:
         )
     counts = Counter(rank.tier for rank in result.ranking)
     lead = (
-        f"Of the projects, {counts['always']:,} are chosen in every case, {counts['sometimes']:,} in some and "
-        f"{counts['never']:,} in none. A 1 marks a project chosen in the optimistic (Opt) or pessimistic (Pes) "
+        f"Of the projects, {counts['always']:,} are chosen in every case, "
+        f"{counts['sometimes']:,} in some and "
+        f"{counts['never']:,} in none. A 1 marks a project chosen in the optimistic (Opt) "
+        "or pessimistic (Pes) "
         "case at that alpha; an empty column has no portfolio."
     )
     return Sheet(SheetName.ALPHA_SELECTION, lead, [Table("Alpha selection", columns, rows)])

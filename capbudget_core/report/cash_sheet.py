@@ -76,7 +76,13 @@ def cash_sheet(result: Result, chosen: Flags) -> Sheet:
         "Cash flow",
         colours=colours,
     )
-    blocks = [chart, by_period, Heading("How uneven it is"), measures, Paragraph(_DEFINED, Tone.QUIET)]
+    blocks: list[Block] = [
+        chart,
+        by_period,
+        Heading("How uneven it is"),
+        measures,
+        Paragraph(_DEFINED, Tone.QUIET),
+    ]
     return Sheet(SheetName.CASH_PROFILE, f"{lead}.", [*blocks, *_trade_off(result, chosen)])
 
 

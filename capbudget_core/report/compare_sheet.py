@@ -64,7 +64,10 @@ def compare_sheet(result: Result, comparison: Comparison) -> Sheet:
         ]
         headers = [Column("Portfolio"), *(Column(name, Format.AMOUNT) for name in measures)]
         blocks += [Heading("Totals"), Table("Compare totals", headers, totals)]
-    note = "A ranking funds the Must projects, then goes down its list and funds each worthwhile project that still fits, with any that it requires."
+    note = (
+        "A ranking funds the Must projects, then goes down its list and funds each worthwhile project that "
+        "still fits, with any that it requires."
+    )
     note += f" The profitability index ranks by {comparison.index_basis}." if comparison.index_basis else ""
     return Sheet(SheetName.COMPARE, _lead(alternatives), [*blocks, Paragraph(note, Tone.QUIET)])
 

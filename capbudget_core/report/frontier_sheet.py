@@ -31,7 +31,8 @@ def frontier_sheet(result: Result, frontier: Frontier | None) -> Sheet:
     if frontier is None:
         return Sheet(
             SheetName.FRONTIER,
-            "There is no frontier: it needs a resource with an Available amount, and a portfolio that fits it.",
+            "There is no frontier: it needs a resource with an Available amount, and a "
+            "portfolio that fits it.",
         )
     problem, best = result.problem, frontier.best
     assert best.chosen is not None
@@ -80,7 +81,10 @@ def _lead(result: Result, frontier: Frontier) -> str:
         )
     increase, gain, resource = min(useful, key=lambda step: step[0] / (abs(limits[step[2]].available) or 1))
     label = result.problem.resources[resource].label
-    return f"The nearest gain: {amount(increase)} more {label} would change the portfolio and add {amount(gain)} of value."
+    return (
+        f"The nearest gain: {amount(increase)} more {label} would change the portfolio and add "
+        f"{amount(gain)} of value."
+    )
 
 
 def _curves(result: Result, frontier: Frontier) -> Iterator[Block]:

@@ -27,7 +27,8 @@ _SATISFACTION = (
     "1 when the goal is met, 0 at or past the end of its tolerance."
 )
 _OWN_GOAL = (
-    "The workbook has no goals, so value is the goal: its target is the best value with every tolerance spent, "
+    "The workbook has no goals, so value is the goal: its target is the best value with "
+    "every tolerance spent, "
     "and its satisfaction falls to 0 at the best value with none spent."
 )
 

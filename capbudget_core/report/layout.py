@@ -158,7 +158,7 @@ def line_count(text: str, width: float) -> int:
 
 def number_format(kind: Format, values: Iterable[Value]) -> str:
     if kind not in (Format.AMOUNT, Format.CHANGE):
-        return kind.value
+        return str(kind.value)
     sizes = [abs(value) for value in values if isinstance(value, int | float)]
     largest = max(sizes, default=0)
     whole = largest >= 1e5 or all(abs(size - round(size)) < 1e-9 for size in sizes)

@@ -75,7 +75,10 @@ def portfolio_sheet(result: Result, chosen: Flags) -> Sheet:
     columns += [Column(name, Format.AMOUNT) for name in summed]
     columns += [Column(name, _RETURN_FORMATS[name]) for name in rates]
     total: list[Value] = ["Total", None, "Funded", None, *sums, *[None] * len(rates)]
-    lead = f"Fund {counted(len(result.selected), 'project')}, worth {amount(result.value or 0)}. They are listed first."
+    lead = (
+        f"Fund {counted(len(result.selected), 'project')}, worth {amount(result.value or 0)}. They are "
+        "listed first."
+    )
     return Sheet(
         SheetName.PORTFOLIO, lead, [Table("Portfolio", columns, rows, total), *_synergies(result, chosen)]
     )
@@ -159,5 +162,8 @@ def resource_sheet(result: Result) -> Sheet:
         ("#1F4E79", "#C9D6E4"),
     )
     top = max(limited, key=lambda usage: usage.share or 0)
-    lead = f"The tightest resource is {top.resource.label}: {amount(top.used)} of {amount(top.available or 0)} is used ({top.share:.1%})."
+    lead = (
+        f"The tightest resource is {top.resource.label}: {amount(top.used)} of "
+        f"{amount(top.available or 0)} is used ({top.share:.1%})."
+    )
     return Sheet(SheetName.RESOURCE_USE, lead, [chart, table, *blocks])

@@ -45,7 +45,10 @@ def stress_sheet(result: Result, stress: Stress | None) -> Sheet:
     blocks: list[Block] = [
         Table("Stress test", [*columns, Column("Chance of a loss", Format.PERCENT)], [row])
     ]
-    lead = f"In 8 futures out of 10 the portfolio is worth between {amount(low)} and {amount(high)}; the chance of a loss is {stress.loss_chance:.1%}."
+    lead = (
+        f"In 8 futures out of 10 the portfolio is worth between {amount(low)} and {amount(high)}; the "
+        f"chance of a loss is {stress.loss_chance:.1%}."
+    )
     risks = [risk for risk in stress.risks if risk.overrun is not None or risk.shortfall is not None]
     if risks:
         columns = [Column("Resource"), *(Column(f"Use {p}", Format.AMOUNT) for p in ("P10", "P50", "P90"))]
@@ -76,11 +79,16 @@ def stress_sheet(result: Result, stress: Stress | None) -> Sheet:
 def _assumptions(result: Result, draws: int) -> Iterator[Block]:
     settings = result.problem.settings
     linked = f"Estimates go wrong together, with a correlation of {settings.correlation:g}."
-    apart = "Estimates are drawn independently, which understates risk if they tend to go wrong together: set Correlation on Settings, to 0.5 say, to see that."
+    apart = (
+        "Estimates are drawn independently, which understates risk if they tend to go wrong together: set "
+        "Correlation on Settings, to 0.5 say, to see that."
+    )
     error = 100 / math.sqrt(draws)
     yield Paragraph(
-        f"Each trapezoid is read as a probability density. {linked if settings.correlation else apart} These are "
-        f"estimates from draws with seed {settings.seed}, not proofs: a chance may be off by {error:.1f} percentage points.",
+        f"Each trapezoid is read as a probability density. {linked if settings.correlation else apart} "
+        "These are "
+        f"estimates from draws with seed {settings.seed}, not proofs: a chance may be off by {error:.1f} "
+        "percentage points.",
         Tone.QUIET,
     )
     if draws < settings.draws:

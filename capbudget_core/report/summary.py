@@ -24,6 +24,7 @@ from capbudget_core.report.blocks import (
     SheetName,
     Table,
     Tone,
+    Value,
 )
 from capbudget_core.result import Conflict, Result
 from capbudget_core.solving.outcome import Status
@@ -222,7 +223,7 @@ def fingerprint(problem: Problem) -> str:
 
 def faults_sheet(faults: tuple[Fault, ...]) -> Sheet:
     lead = f"{counted(len(faults), 'fault')} must be mended before solving. Click a cell's name to go to it."
-    rows = [[fault.place, fault.message] for fault in faults[:1000]]
+    rows: list[list[Value]] = [[fault.place, fault.message] for fault in faults[:1000]]
     more = [Paragraph("Only the first 1,000 are listed.")] if len(faults) > len(rows) else []
     return Sheet(
         SheetName.FAULTS, lead, [Table("Faults", [Column("Where"), Column("What is wrong")], rows), *more]

@@ -142,7 +142,7 @@ class Model:
 
     def values(self, chosen: Flags) -> Array:
         """Every variable's value for this selection."""
-        values = np.concatenate([chosen, np.zeros(len(self.helpers))])
+        values = np.concatenate([chosen.astype(float), np.zeros(len(self.helpers))])
         for position, helper in enumerate(self.helpers, self.projects):
             values[position] = helper.value(values)
         return values

@@ -100,7 +100,8 @@ def project_slot(draft: Draft, measures: Measures, project: int, field: str) -> 
     if period is not None:
         if cells.key(field) in measures.columns:
             raise FieldError(
-                f'"{field}" heads a column on both Projects and Cash flows. Write "Cash flow {field}" for the '
+                f'"{field}" heads a column on both Projects and Cash flows. Write "Cash '
+                f'flow {field}" for the '
                 "cash flow, or rename the column on Projects."
             )
         figures.has_flows[project] = True

@@ -63,7 +63,8 @@ class Draft:
             ids = listing([self.projects[index].id for index in unrated], 5)
             yield Fault(
                 self.settings.places.get("discount_rate", first),
-                f'the NPV of {ids} comes from cash flows, which needs a rate. Give "Discount rate" on Settings.',
+                f"the NPV of {ids} comes from cash flows, which needs a rate. Give "
+                '"Discount rate" on Settings.',
             )
 
     def problem(self) -> Problem:

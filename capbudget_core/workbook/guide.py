@@ -7,7 +7,8 @@ QUESTIONS = {
     Method.MAX_NPV: "Which projects give the most value within the budgets?",
     Method.FUZZY_RANGE: "Our estimates are ranges. Which plan is safe, and how good or bad could it get?",
     Method.SOFT_BUDGETS: "Budgets could stretch a little. How far is it worth stretching them?",
-    Method.FUZZY_GOALS: "We have several goals, each with a tolerance. Which plan satisfies them best in total?",
+    Method.FUZZY_GOALS: "We have several goals, each with a tolerance. Which plan "
+    "satisfies them best in total?",
     Method.BALANCED_GOALS: "Which plan leaves no goal far behind the others?",
     Method.WEIGHTED_GOALS: "The goals may be out of reach. Which plan misses them least in total?",
     Method.MINMAX_GOALS: "Which plan keeps the worst weighted miss smallest?",
@@ -19,7 +20,8 @@ SECTIONS: dict[str, list[tuple[str, str]]] = {
     "Three steps": [
         (
             "1. List",
-            "Type your projects on Projects and your limits on Resources. The other sheets are optional. Click a cell to see a hint for its column.",
+            "Type your projects on Projects and your limits on Resources. The other sheets are optional. "
+            "Click a cell to see a hint for its column.",
         ),
         ("2. Solve", "Click Solve on the Capital Budget tab, or run: capbudget solve BOOK.xlsx"),
         (
@@ -31,7 +33,8 @@ SECTIONS: dict[str, list[tuple[str, str]]] = {
         (
             "Trapezoid",
             'Four numbers in place of one. "Surely between 80 and 150, most likely 100 to 110" is Low 80, '
-            "Likely low 100, Likely high 110, High 150. Put it on the Fuzzy sheet, or type (80; 100; 110; 150) "
+            "Likely low 100, Likely high 110, High 150. Put it on the Fuzzy sheet, or type "
+            "(80; 100; 110; 150) "
             "in the cell itself. One likely value, or none, will do.",
         ),
         (
@@ -41,7 +44,8 @@ SECTIONS: dict[str, list[tuple[str, str]]] = {
         ),
         (
             "Two cases",
-            "At each alpha, the optimistic case takes the good end of every range at once, and the pessimistic "
+            "At each alpha, the optimistic case takes the good end of every range at once, and the "
+            "pessimistic "
             "case the bad end. Fuzzy range recommends the best plan that still fits the pessimistic case at "
             "Safe from alpha.",
         ),

@@ -64,7 +64,7 @@ def values(text: str, mark: str) -> Values | None:
     inner = text[1:-1] if bracketed else text
     if ";" in inner:
         return _listed(inner.split(";"), mark)
-    found = [] if single is None else [(single,)]
+    found: list[Values] = [] if single is None else [(single,)]
     if bracketed:
         tight = inner.split(COMMA)
         # In "(1,000,000)" the leading zeros show that the commas do not part a list.

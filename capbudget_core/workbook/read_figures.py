@@ -35,7 +35,7 @@ def column_corners(table: Table, rows: list[int], column: int, kind: schema.Numb
             plain[position] = cell
         elif cell is not None and (found := table.numbers(row, column, kind)):
             corners[:, position] = fuzzy.trapezoid(found)
-    signs = sorted({found[0] for text in table.texts(column) if (found := numerals.CURRENCY.search(text))})
+    signs = sorted({sign[0] for text in table.texts(column) if (sign := numerals.CURRENCY.search(text))})
     if len(signs) > 1:
         message = (
             f"the column mixes {listing(signs)}. The amounts are added as they stand, with no conversion."
@@ -118,7 +118,10 @@ def _cash_flows(roster: Roster, table: Table, periods: list[int]) -> tuple[Array
         index = table.read(row, schema.FLOW_ID, lambda cell: roster.one(cells.text(cell)))
         if table.filled(row, schema.FLOW_ID) and index is not None:
             if index in owners:
-                message = f'"{roster.projects[index].id}" already has cash flows in row {owners[index]}. Keep one row.'
+                message = (
+                    f'"{roster.projects[index].id}" already has cash flows in row '
+                    f"{owners[index]}. Keep one row."
+                )
                 table.fault(row, schema.FLOW_ID, message)
             owners.setdefault(index, row)
     for period, column in enumerate(periods):
@@ -180,7 +183,7 @@ class Measures:
         self.loaded.add(name)
 
     def load_spare(self) -> None:
-        """Read typed returns and outlays for the reports. Nothing refers to them, so a faulty one is left out."""
+        """Read typed returns and outlays for the reports. Nothing refers to them, so faults pass."""
         findings = self.table.findings
         for name in dict.fromkeys([*derived_names(self.draft.figures.periods), OUTLAY, PI]):
             if name not in self.loaded and (column := self.columns.get(cells.key(name))):
@@ -191,5 +194,8 @@ class Measures:
                 del findings.faults[before:]
         for column in self.table.others:
             if any(twin < column for twin in self.table.twins(column)):
-                message = f'"{self.table.headers[column]}" heads two columns. Nothing refers to it, so neither is read.'
+                message = (
+                    f'"{self.table.headers[column]}" heads two columns. Nothing refers to '
+                    "it, so neither is read."
+                )
                 findings.warn(self.table.place(self.table.header_row, column), message)

@@ -119,7 +119,7 @@ class _Override:
             raise _ValueFault(str(error)) from None
 
     def _changed(self, old: Array, kind: schema.Number, is_rate: bool = False) -> Array:
-        """A percentage changes the old number. For a rate it is the new one, unless it is text with a sign."""
+        """A percentage changes the old number. For a rate it is the new one, unless signed and text."""
         try:
             found = self.table.parse_numbers(self.cell, schema.SCENARIO_VALUE, schema.ESTIMATE)
             percentage = len(found) == 1 and isinstance(found[0], Percent)

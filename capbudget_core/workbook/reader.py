@@ -121,7 +121,10 @@ def _doubts(problem: Problem) -> Iterator[str]:
     for resource in problem.resources:
         name, typed = resource.measure, figures.typed.get(resource.measure)
         if lacking and typed is None and name in (OUTLAY, TOTAL_SPEND, *spend_names(figures.periods)):
-            yield f"{resource.place}: Cash flows has no row for {listing(lacking)}, so their {name} counts as 0."
+            yield (
+                f"{resource.place}: Cash flows has no row for {listing(lacking)}, so their "
+                f"{name} counts as 0."
+            )
         own = typed is not None and name not in derived_names(figures.periods)
         if own and resource.available[0] > 0 and not np.any(figures.typed[name] > 0):
             yield (

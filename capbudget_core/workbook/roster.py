@@ -61,7 +61,10 @@ class Roster:
             return
         earlier = self.find(identifier)
         if earlier is not None:
-            message = f'the ID "{identifier}" is already used in row {self.rows[earlier]}. Give each project its own.'
+            message = (
+                f'the ID "{identifier}" is already used in row {self.rows[earlier]}. Give '
+                "each project its own."
+            )
             table.fault(row, schema.ID, message)
             return
         status = ProjectStatus(table.choice(row, schema.STATUS) or ProjectStatus.OPTIONAL)
@@ -80,7 +83,10 @@ class Roster:
             len(rows) > 3
             and layout.summed_columns(table.grid, rows[-1], rows[:-1], table.number_of(schema.ID)) > 1
         ):
-            message = "its numbers are the sums of the rows above, yet it is read as a project. If it is not, call it Total."
+            message = (
+                "its numbers are the sums of the rows above, yet it is read as a project. If it is not, "
+                "call it Total."
+            )
             table.findings.warn(Place(table.grid.name, rows[-1]), message)
 
     def find(self, identifier: str) -> int | None:
