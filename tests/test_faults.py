@@ -1,10 +1,30 @@
 """Bad input: each fault names its cell, its cause and a remedy."""
 
+import copy
+import json
+import os
+import random
+from contextlib import suppress
 from datetime import datetime
 
 import pytest
 
-from books import FUZZY_HEADER, GOALS_HEADER, RULES_HEADER, SCENARIOS_HEADER, faults, save, settings, small
+from books import (
+    FUZZY_HEADER,
+    GOALS_HEADER,
+    RULES_HEADER,
+    SCENARIOS_HEADER,
+    explain,
+    faults,
+    save,
+    settings,
+    sheets_of,
+    small,
+    solve,
+)
+from capbudget_core import InputError
+from capbudget_core.examples import template_path
+from capbudget_core.options import Method
 
 HEADER, *ROWS = small()["Projects"]
 
@@ -108,3 +128,53 @@ def test_all_faults_come_at_once_with_exit_2_and_no_output(cli, tmp_path):
         )
     assert "no saved result" in ran.err
     assert list(tmp_path.iterdir()) == [path]
+
+
+JUNK = [
+    None,
+    "",
+    "x",
+    "All",
+    "P1",
+    "M1",
+    "Settings",
+    "Value",
+    "Count",
+    "IRR",
+    "PI",
+    "NPV",
+    "Total",
+    "2027",
+    "(1; 2; 3)",
+    "-5%",
+    "#N/A",
+    "Existing",
+    "Must",
+    "Division = IT",
+    "a = ",
+    ",",
+    True,
+    0,
+    -1,
+    0.5,
+    1e18,
+    1e-300,
+    datetime(2027, 1, 1),
+]
+
+
+def test_no_mix_of_stray_cells_causes_anything_but_faults_or_an_answer(tmp_path):
+    company, answered = sheets_of(template_path("company")), 0
+    for seed in range(int(os.environ.get("CAPBUDGET_TEST_SEEDS", "14")) * 5):
+        rng, book = random.Random(seed), copy.deepcopy(company)
+        book["Settings"][1][1] = rng.choice(list(Method))
+        book["Settings"][3][1] = 1
+        for _ in range(rng.randint(1, 3)):
+            row = rng.choice(book[rng.choice(list(book)[:-1])])
+            row[rng.randrange(len(row))] = rng.choice(JUNK)
+        with suppress(InputError):
+            found = (solve if seed % 5 else explain)(book)
+            found.save(tmp_path / "out.xlsx")
+            assert json.loads(json.dumps(found.to_dict(), allow_nan=False))["status"] == found.status
+            answered += 1
+    assert answered

@@ -79,6 +79,11 @@ def test_a_note_below_the_table_is_skipped():
     ]
 
 
+def test_a_row_of_units_under_the_header_is_skipped():
+    found = solve(small(Projects=[HEADER, [None, "k€", "$000"], *ROWS]))
+    assert (found.value, found.warnings) == (4700, ["Projects row 2: skipped as a row of units."])
+
+
 def test_one_and_one_point_zero_and_the_text_one_are_the_same_id():
     book = small(
         Projects=[HEADER, [1, 4000, 20000], [2.0, 2500, 12000], ["3", 2200, 9000]],

@@ -112,7 +112,7 @@ COMPANY = Template(
             ["Total spend", 3000, None, None, None, "Division = Sales"],
         ],
         "Fuzzy": [FUZZY, *_ranges()],
-        "Cash flows": [["ID", *YEARS], *([p.id, *p.flows()] for p in PROPOSALS), ["Now", *_RUNNING_BUSINESS]],
+        "Cash flows": [["ID", *YEARS], *((p.id, *p.flows()) for p in PROPOSALS), ["Now", *_RUNNING_BUSINESS]],
         "Rules": [
             RULES,
             ["At most", "M1, M2", 1],

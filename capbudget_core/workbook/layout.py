@@ -126,6 +126,13 @@ def total_rows(grid: Grid, rows: list[int], key_column: int) -> Iterator[int]:
             entries.append(row)
 
 
+def is_units_row(grid: Grid, row: int, naming_columns: list[int]) -> bool:
+    """Words such as "k€" or "FTE" under the headers, with no project named."""
+    filled = [cell for cell in grid.rows[row] if cell is not None]
+    wordy = all(isinstance(cell, str) and not re.search(r"[1-9]", cell) for cell in filled)
+    return wordy and all(grid.get(row, column) is None for column in naming_columns)
+
+
 def note_rows(grid: Grid, rows: list[int]) -> list[int]:
     """Lone sentences at the foot of the sheet, set off from the table by a blank row."""
 

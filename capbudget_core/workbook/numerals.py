@@ -11,7 +11,7 @@ from capbudget_core.workbook.grid import Percent
 POINT, COMMA = ".", ","
 Values = tuple[float, ...]
 
-_SIGNS = str.maketrans("−–—‒‐‑－’ʼ％", "-------''%")
+_SIGNS = str.maketrans("−–—‒‐‑－’ʼ％．，；（）＋０１２３４５６７８９", "-------''%.,;()+0123456789")
 CURRENCY = re.compile(
     r"(?:US|R|A|AU|C|CA|NZ|HK|S|MX)?\$|[¢£¤¥₠-₿￥]|(?<![A-Za-z])(?:USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|BRL|CAD|AUD"
     r"|NZD|SEK|NOK|DKK|PLN|CZK|HUF|MXN|ZAR|SGD|HKD|KRW|TRY|RUB|AED|SAR|EGP|kr\.?|Fr\.|zł|Kč)(?![A-Za-z])"
@@ -95,7 +95,7 @@ def readings(text: str) -> dict[str, Values]:
 
 def evidence(text: str) -> str | None:
     """The decimal mark that this text shows to be in use, if it shows one."""
-    if POINT not in text and COMMA not in text:
+    if not re.search("[.,．，]", text):
         return None
     try:
         marks = list(readings(text))

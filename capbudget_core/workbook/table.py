@@ -204,6 +204,9 @@ class Table:
         ]
         rows = self.skipping(rows, layout.note_rows(grid, rows), "a note")
         if self.sheet.open_ended:
+            named = [self.number_of(column) for column in self.sheet.columns[:2]]
+            units = [row for row in rows[:1] if layout.is_units_row(grid, row, named)]
+            rows = self.skipping(rows, units, "a row of units")
             key_column = self.number_of(self.sheet.columns[0])
             rows = self.skipping(rows, list(layout.total_rows(grid, rows, key_column)), "a Total row")
         hidden = [str(row) for row in rows if row in grid.hidden]
