@@ -193,20 +193,26 @@ def test_a_solver_that_calls_a_broken_portfolio_optimal_is_not_believed(monkeypa
     assert solve(small()).selected == ["P2", "P3"] and lies
 
 
-def test_a_lean_attempt_that_gives_up_is_followed_by_a_full_one(monkeypatch):
+@pytest.mark.parametrize("claim", ["nothing better", "no portfolio"])
+def test_a_solvers_false_proof_is_caught_where_few_choices_are_open(claim, monkeypatch):
+    monkeypatch.setitem(engines.ENGINES, Solver.CBC, lambda *_: engines.Answer(None, True))
+    monkeypatch.setattr(search, "BEAM_PASSES", ())
+    book = small() if claim == "nothing better" else small(Rules=[RULES_HEADER, ["Exactly", "All", 2]])
+    assert solve(book).selected == ["P2", "P3"]
+
+
+@pytest.mark.parametrize(("solver", "second"), [("Auto", "HiGHS"), ("CBC", "CBC")])
+def test_a_first_try_that_gives_up_is_followed_by_a_full_one(solver, second, monkeypatch):
     book = generate.sheets(120, 1, "Max NPV")
-    book["Settings"] = settings(Gap=0)
-    expected, honest, answers = solve(book).value, engines.ENGINES[Solver.CBC], []
-    monkeypatch.setattr(engines, "_LEAN_WORK", 200)
-    monkeypatch.setitem(
-        engines.ENGINES, Solver.CBC, lambda *asked: answers.append(honest(*asked)) or answers[-1]
-    )
+    book["Settings"] = settings(Solver=solver)
+    expected, asked = solve(book).value, []
+    for name, engine in dict(engines.ENGINES).items():
+        monkeypatch.setitem(
+            engines.ENGINES, name, lambda *given, n=name, e=engine: asked.append(n) or e(*given)
+        )
+    monkeypatch.setattr(engines, "_FIRST_TRY_WORK", 200)
     found = solve(book)
-    assert (found.status, found.value, [answer.gave_up for answer in answers]) == (
-        "optimal",
-        expected,
-        [True, False],
-    )
+    assert (found.status, found.value, asked) == ("optimal", expected, ["CBC", second])
 
 
 def test_help_and_arithmetic_functions_load_no_solver():

@@ -33,6 +33,7 @@ def path(request, monkeypatch):
     """The shortcuts find most small optima themselves, so the solvers are also tested without them."""
     if request.param == "solver alone":
         monkeypatch.setattr(search._Search, "_guess", lambda *_: False)
+        monkeypatch.setattr(search, "best_by_trial", lambda *_: None)
         monkeypatch.setattr(engines, "relax", lambda p, _: Relaxation.priced(p, 0 * p.gain, 0 * p.limit))
 
 

@@ -35,6 +35,9 @@ class Proposal(NamedTuple):
             planned,
         ]
 
+    def flows_row(self) -> list[str | float | None]:
+        return [self.id, *self.flows()]
+
     def flows(self) -> list[int]:
         earning = [self.inflow // 2, *[self.inflow] * (self.years - 1)]
         return [*(-amount for amount in self.spend), *earning, *[0] * len(YEARS)][: len(YEARS)]
@@ -112,7 +115,11 @@ COMPANY = Template(
             ["Total spend", 3000, None, None, None, "Division = Sales"],
         ],
         "Fuzzy": [FUZZY, *_ranges()],
-        "Cash flows": [["ID", *YEARS], *((p.id, *p.flows()) for p in PROPOSALS), ["Now", *_RUNNING_BUSINESS]],
+        "Cash flows": [
+            ["ID", *YEARS],
+            *(proposal.flows_row() for proposal in PROPOSALS),
+            ["Now", *_RUNNING_BUSINESS],
+        ],
         "Rules": [
             RULES,
             ["At most", "M1, M2", 1],

@@ -22,13 +22,16 @@ from capbudget_core.options import Solver
 from capbudget_core.solving.program import Program
 from capbudget_core.solving.relaxation import Relaxation
 
-# Solvers' tolerances are absolute, so every objective is scaled to this largest weight.
-_OBJECTIVE_SIZE = 1e5
+# Solvers' tolerances are absolute, so every objective is scaled to this largest weight. It is not round,
+# because CBC takes round weights on continuous variables for a step that every gain must be a multiple of.
+_OBJECTIVE_SIZE = math.pi * 3e4
 _CBC_OPTIONS = "-preprocess off -integerTolerance 1e-9 -primalTolerance 1e-8 -timeMode elapsed"
-# With a good selection in hand and several budgets, CBC's cuts cost more than they save. Where they are
-# needed after all, a node limit of this over the number of variables ends the attempt.
-_LEAN_WORK = 30_000_000
-# Up to this many variables its heuristics and most of its look-ahead do too; beyond, it wanders without them.
+# CBC first tries without its cuts, which on these models cost more than they save and have cut off the
+# optimum. It gives up after this many nodes over the number of variables; after a tenth of that with fewer
+# than three budgets, where cuts are strong.
+_FIRST_TRY_WORK, _MANY_BUDGETS = 30_000_000, 3
+# With a good selection in hand, its heuristics and most of its look-ahead are waste too, up to this many
+# variables. Beyond that it wanders without them.
 _SMALL, _SMALL_OPTIONS = 300, "-heuristics off -strong 2 -trust 2"
 _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
@@ -37,12 +40,13 @@ _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 class Request:
     """Find the best point worth `wanted` or more; gains below `step` need not be chased.
 
-    `lean` asks for a quick attempt that may give up after a fixed amount of work.
+    A `first_try` may give up after a fixed amount of work.
     """
 
     wanted: float
     step: float
-    lean: bool = False
+    first_try: bool = True
+    good_start: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +92,9 @@ def relax(program: Program, clock: Clock) -> Relaxation | None:
 
 
 def solve(program: Program, request: Request, solver: Solver, clock: Clock) -> Answer:
-    """Ask the chosen solver, and the other if that one fails."""
+    """Ask the chosen solver, and the other if that one fails. Auto turns to HiGHS where CBC gave up."""
+    if solver is Solver.AUTO:
+        solver = Solver.CBC if request.first_try else Solver.HIGHS
     scale = _scale(program)
     scaled = replace(program, gain=program.gain * scale, offset=0.0)
     asked = replace(request, wanted=(request.wanted - program.offset) * scale, step=request.step * scale)
@@ -133,9 +139,10 @@ def _cbc(program: Program, request: Request, clock: Clock) -> Answer:
     # PuLP writes the model, but its own launcher cannot be stopped, splits paths at spaces, and reports
     # "Optimal" at a time limit.
     options = f"{_CBC_OPTIONS} -increment {request.step!r} -allowableGap {request.step!r}"
-    if request.lean:
-        options += f" -cuts off -maxNodes {_LEAN_WORK // len(program.gain)}"
-        options += f" {_SMALL_OPTIONS}" if len(program.gain) <= _SMALL else ""
+    if request.first_try:
+        work = _FIRST_TRY_WORK // (1 if program.broad.sum() >= _MANY_BUDGETS else 10)
+        options += f" -cuts off -maxNodes {work // len(program.gain)}"
+        options += f" {_SMALL_OPTIONS}" if request.good_start and len(program.gain) <= _SMALL else ""
     if math.isfinite(request.wanted):
         options += f" -cutoff {-request.wanted!r}"
     try:
@@ -143,7 +150,7 @@ def _cbc(program: Program, request: Request, clock: Clock) -> Answer:
             folder = Path(name)
             _as_pulp(program)[0].writeMPS(str(folder / "model.mps"))
             seconds = max(0.01, clock.left * 0.95 - 0.03)
-            command = f"model.mps {options} -seconds {seconds:.3f} -solve -solution answer.txt"
+            command = f"model.mps {options} -seconds {seconds:.3f} -solve -saveSolution answer.bin"
             if not _run([cbc_path(), *command.split()], folder, clock):
                 return Answer(None, False)
             return _cbc_answer(folder, len(program.gain), seconds)
@@ -177,22 +184,23 @@ def _run(command: list[str], folder: Path, clock: Clock) -> bool:
 
 
 def _cbc_answer(folder: Path, count: int, seconds: float) -> Answer:
-    verdict, *lines = (folder / "answer.txt").read_text().splitlines() or [""]
+    """From the log and the binary answer: CBC's text answer has eight digits, and can crash it if empty."""
     log = (folder / "log.txt").read_text(errors="replace")
+    verdicts = re.findall(r"^(?:Result - (.*)|(Problem is infeasible))", log, re.MULTILINE)
+    verdict = "".join(verdicts[-1]) if verdicts else "nothing"
     spent = re.search(r"Wallclock seconds\): +(\S+)", log)
     # CBC can mistake an LP that it stopped for one with no solution.
-    in_time = "ctrl-c" not in log and (spent is None or float(spent[1]) < seconds)
-    if verdict.startswith(("Infeasible", "Integer infeasible")):
+    in_time = spent is not None and float(spent[1]) < seconds
+    if "infeasible" in verdict:
         return Answer(None, in_time)
-    if not verdict.startswith(("Optimal", "Stopped")):
-        raise SolverError(f'it answered "{verdict}"')
-    point = np.zeros(count)
-    for name, value in re.findall(r" x(\d+) +(\S+)", "\n".join(lines)):
-        point[int(name)] = float(value)
+    if not verdict.startswith(("Optimal", "Stopped", "User")):
+        raise SolverError(f"it answered {verdict}")
+    # The file ends with the variables' values, and then their reduced costs.
+    point = np.frombuffer((folder / "answer.bin").read_bytes()[-16 * count : -8 * count])
     stated = re.search(r"Lower bound: +(-?\d+\.\d+)", log)
     bound = 1e-3 - float(stated[1]) if stated else math.inf  # printed to three decimals
-    finished, gave_up = in_time and verdict.startswith("Optimal"), in_time and "Stopped on node limit" in log
-    return Answer(None if "no integer" in verdict else point, finished, bound, gave_up)
+    finished, gave_up = in_time and verdict.startswith("Optimal"), in_time and "node limit" in verdict
+    return Answer(point if "Objective value:" in log else None, finished, bound, gave_up)
 
 
 def _highs(program: Program, request: Request, clock: Clock) -> Answer:
@@ -208,7 +216,7 @@ def _highs(program: Program, request: Request, clock: Clock) -> Answer:
         gapAbs=request.step,
         objective_bound=-request.wanted,
         presolve="off",
-        mip_feasibility_tolerance=1e-9,
+        mip_feasibility_tolerance=1e-7,
     )
     engine.createAndConfigureSolver(problem)
     engine.buildSolverModel(problem)
@@ -222,7 +230,7 @@ def _highs(program: Program, request: Request, clock: Clock) -> Answer:
     if status not in ("kOptimal", "kTimeLimit", "kInterrupt"):
         raise SolverError(f'it answered "{status}"')
     point = np.array(highs.getSolution().col_value) if info.primal_solution_status == 2 else None
-    return Answer(point, status == "kOptimal", -info.mip_dual_bound if program.whole.any() else math.inf)
+    return Answer(point, status == "kOptimal", -info.mip_dual_bound)
 
 
 def _interrupt_on(event: Any) -> None:

@@ -14,7 +14,7 @@ import numpy as np
 
 from capbudget_core.errors import Place
 from capbudget_core.fuzzy import Array, Flags
-from capbudget_core.solving.linear import Linear
+from capbudget_core.solving.linear import ZERO, Linear
 
 # What floating point may add to a sum, relative to its terms: 0.1 + 0.2 fits in 0.3, a cent over a billion
 # does not.
@@ -46,11 +46,13 @@ class Fix:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Helper:
+    """A variable that equals the greatest of its `parts`. Solvers get the rows of its `definition`."""
+
     low: float
     high: float
     size: float
     whole: bool
-    value: Callable[[Array], float]
+    parts: tuple[Linear, ...]
     definition: tuple[Linear, ...]
 
 
@@ -89,11 +91,9 @@ class Model:
     def all_of(self, projects: tuple[int, ...]) -> Linear:
         """1 when all these projects are chosen, else 0."""
         every = Linear.count([self.projects + len(self.helpers)])
-        definition = (
-            Linear.count(projects) - every - (len(projects) - 1),
-            *(every - Linear.count([project]) for project in projects),
-        )
-        self.helpers.append(Helper(0, 1, 1, True, lambda x: float(x[list(projects)].all()), definition))
+        surplus = Linear.count(projects) - (len(projects) - 1)
+        definition = (surplus - every, *(every - Linear.count([project]) for project in projects))
+        self.helpers.append(Helper(0, 1, 1, True, (ZERO, surplus), definition))
         return every
 
     def greatest(self, parts: Iterable[Linear]) -> Linear:
@@ -112,7 +112,7 @@ class Model:
                 high / unit,
                 size / unit,
                 False,
-                lambda x: max(part.at(x) for part in parts) / unit,
+                tuple(part / unit for part in parts),
                 tuple(part - top for part in parts),
             )
         )
@@ -144,7 +144,7 @@ class Model:
         """Every variable's value for this selection."""
         values = np.concatenate([chosen.astype(float), np.zeros(len(self.helpers))])
         for position, helper in enumerate(self.helpers, self.projects):
-            values[position] = helper.value(values)
+            values[position] = max(part.at(values) for part in helper.parts)
         return values
 
     def evaluate(self, expression: Linear, chosen: Flags) -> float:

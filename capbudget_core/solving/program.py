@@ -14,11 +14,13 @@ from capbudget_core.fuzzy import Array, Flags, Indices
 from capbudget_core.solving.linear import ZERO, Linear
 from capbudget_core.solving.model import ROUNDING, Model
 
-# Solvers misjudge points that lie within their own tolerance of a limit, and real portfolios often sit
-# exactly on one. Moving each limit out by this share of its largest weight moves that danger off the data.
+# Given weights that differ by a hair, or a hair from zero, both solvers have called a wrong answer optimal.
+# On a grid of this many steps up to the largest weight, every difference is far above their tolerances.
+GRID = 2.0**19
+# A row with a continuous variable has no grid. Its limit moves out by this share of its largest weight, so
+# that the portfolios that sit exactly on it are not the ones that a solver has to judge by tolerance.
 MARGIN = 7.3e-7
-# Whole-number rows with weights up to this need no margin: a breach is at least 1.
-PLAIN_WEIGHT = 2.0**14
+_UNITS = 2.0**14
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,32 +121,45 @@ class Program:
         )._scaled()
 
     def _scaled(self) -> Program:
-        """Each row with a largest weight of 1, and its limit rounded down or eased."""
+        """Each row with a largest weight of 1. Rows of whole variables are first rounded down to a grid."""
         if not len(self.limit):
             return self
-        sizes, starts = np.abs(self.weight), self.starts[:-1]
-        largest = np.maximum.reduceat(sizes, starts)
-        whole = (sizes == np.round(sizes)) & (sizes < 2.0**53) & self.whole[self.column]
+        starts = self.starts[:-1]
+        countable = np.logical_and.reduceat(self.whole[self.column], starts)
+        largest = np.maximum.reduceat(np.abs(self.weight), starts)
+        # A power of two, so that dividing by it is exact, and small whole numbers stay as they are.
+        step = np.where(countable, 2.0 ** np.ceil(np.log2(largest)) / GRID, 1.0)
+        common = _common_factor(self.weight, starts)
+        step = np.where(countable & (common >= step), common, step)
+        weight = np.where(countable[self.row], np.floor(self.weight / step[self.row]), self.weight)
+        limit = self.limit / step
         # A budget of 950 for projects of 100 each is a budget of 900, which a solver is slow to see.
-        grain = np.gcd.reduceat(np.where(whole, sizes, 1).astype(np.int64), starts)
-        all_whole = np.logical_and.reduceat(whole, starts)
-        limit = np.where(all_whole, np.floor(self.limit / grain) * grain, self.limit)
-        exact = self.defining | (all_whole & (largest <= PLAIN_WEIGHT * grain))
-        return replace(self, weight=self.weight / largest[self.row], limit=limit / largest + MARGIN * ~exact)
+        grain = np.maximum(_common_factor(weight, starts), 1)
+        largest = np.maximum.reduceat(np.abs(weight), starts)
+        limit = np.where(
+            countable, np.floor(limit / grain) * grain, limit + MARGIN * largest * ~self.defining
+        )
+        kept = weight != 0
+        scaled = (weight / largest[self.row])[kept]
+        return replace(
+            self, row=self.row[kept], column=self.column[kept], weight=scaled, limit=limit / largest
+        )
 
     def sharpened(self, row: int) -> Program:
-        """With a row repeated as long addition, which solvers can judge 8,000 times more finely.
+        """With a row repeated as long addition, which solvers can judge 16,000 times more finely.
 
         Each weight is split into whole units and a remainder. One new row adds up the units, another the
-        remainders, and a whole-number variable carries between them.
+        remainders, and a whole-number variable carries between them. A third says how many can fit at most.
         """
         columns, weights = self.column[self.row == row], self.weight[self.row == row]
         if not self.whole[columns].all():
             return self
-        unit = 2.0 ** np.ceil(np.log2(np.abs(weights).max())) / PLAIN_WEIGHT
+        unit = 2.0 ** np.ceil(np.log2(np.abs(weights).max())) / _UNITS
         units, remainders = np.divmod(weights, unit)
+        room = self.limit[row] - np.minimum(weights, 0).sum()
+        most = np.searchsorted(np.cumsum(np.sort(weights[weights > 0])), room, side="right")
         columns = np.append(columns, len(self.gain))
-        weight = np.concatenate([units, [1], remainders, [-unit]])
+        weight = np.concatenate([units, [1], remainders, [-unit], weights > 0, [0]])
         used = weight != 0
         return replace(
             self,
@@ -153,9 +168,16 @@ class Program:
             upper=np.append(self.upper, len(columns)),
             whole=np.append(self.whole, True),
             variable=np.append(self.variable, len(self.gain)),
-            row=np.append(self.row, np.repeat(len(self.limit) + np.arange(2), len(columns))[used]),
-            column=np.append(self.column, np.tile(columns, 2)[used]),
+            row=np.append(self.row, np.repeat(len(self.limit) + np.arange(3), len(columns))[used]),
+            column=np.append(self.column, np.tile(columns, 3)[used]),
             weight=np.append(self.weight, weight[used]),
-            limit=np.append(self.limit, divmod(self.limit[row], unit)),
-            defining=np.append(self.defining, [False, False]),
+            limit=np.append(self.limit, [*divmod(self.limit[row], unit), most]),
+            defining=np.append(self.defining, [False] * 3),
         )
+
+
+def _common_factor(weight: Array, starts: Indices) -> Array:
+    """Each row's greatest common divisor, or 0 unless all its weights are whole numbers."""
+    whole = (weight == np.round(weight)) & (np.abs(weight) < 2.0**53)
+    factor = np.gcd.reduceat(np.where(whole, np.abs(weight), 1).astype(np.int64), starts)
+    return np.where(np.logical_and.reduceat(whole, starts), factor, 0).astype(float)

@@ -18,13 +18,12 @@ from capbudget_core.solving.model import Model, Row
 from capbudget_core.solving.outcome import Outcome, Status
 from capbudget_core.solving.program import Program
 from capbudget_core.solving.relaxation import Relaxation
+from capbudget_core.solving.trial import best_by_trial
 
 # (projects in doubt, partial selections kept) for each pass of the beam search.
 BEAM_PASSES = ((80, 200), (250, 300))
 # The finest gain that a solver is asked to chase, as a share of the objective's largest weight.
 _RESOLUTION = 1e-11
-# Below this many budgets, cuts are strong enough to be worth their cost from the start.
-_LEAN_FROM_BUDGETS = 3
 
 
 def maximise_in_turn(
@@ -101,8 +100,23 @@ class _Search:
             self.bound = self.reached
             return self._outcome(True)
         self.bound = relaxed.bound
-        lean = self._guess(full, relaxed) and int(relaxed.program.broad.sum()) >= _LEAN_FROM_BUDGETS
-        return self._outcome(self._prove(full, relaxed, lean))
+        good_start = self._guess(full, relaxed)
+        if self.proven:
+            return self._outcome(True)
+        finished = self._prove(full, relaxed, good_start)
+        if finished:
+            self._recount(full, relaxed)
+        return self._outcome(finished)
+
+    def _recount(self, full: Program, relaxed: Relaxation) -> None:
+        """Where the bound leaves few choices open, test the solver's proof by trying them all."""
+        narrowed = relaxed.narrowed(full, self.reached + self.step).tightened()
+        if narrowed is not None:
+            lower, upper = (ends[: self.model.projects] > 0 for ends in (narrowed.lower, narrowed.upper))
+            better = best_by_trial(self.model, self.objective, lower, upper, self.reached + self.step)
+            if better is not None:
+                self.offer(better)
+                self.bound = self.reached
 
     def _selection(self, full: Program, program: Program, point: Array) -> Flags:
         values = full.lower.copy()
@@ -124,10 +138,11 @@ class _Search:
                 self.offer(self._selection(full, program, point))
         return found
 
-    def _prove(self, full: Program, relaxed: Relaxation, lean: bool) -> bool:
+    def _prove(self, full: Program, relaxed: Relaxation, good_start: bool) -> bool:
         """Ask the solver for better selections until there are none. False if time ran out first."""
         model = self.model.copy()
         doubted: dict[int, None] = {}
+        first_try = True
         while not self.proven:
             if not self.clock.left:
                 return False
@@ -136,11 +151,11 @@ class _Search:
             program = asked.shrunk() if asked else None
             if asked is None or program is None:
                 answer = engines.Answer(None, True)
-            elif len(program.gain):
-                request = engines.Request(wanted, step, lean)
+            elif program.whole.any():
+                request = engines.Request(wanted, step, first_try, good_start)
                 answer = engines.solve(program, request, self.settings.solver, self.clock)
             else:
-                answer = engines.Answer(np.zeros(0), True)
+                answer = engines.Answer(program.lower, True)
             if asked is not None and program is not None and answer.point is not None:
                 chosen = self._selection(asked, program, answer.point)
                 self.offer(chosen)
@@ -150,9 +165,9 @@ class _Search:
                 self.bound = min(self.bound, self.reached + step)
                 return True
             self.bound = min(self.bound, max(answer.bound, self.reached + step))
-            if not (lean and answer.gave_up):
+            if not answer.gave_up:
                 break
-            lean = False
+            first_try = False
         return self.proven
 
     def _confirmed(
@@ -163,8 +178,8 @@ class _Search:
         exact = self.model.values(chosen)
         real = program.variable < len(exact)
         overstated = float(program.gain[real] @ (point[real] - exact[program.variable[real]]))
-        # CBC prints eight digits, so its claim for a helper is only that precise.
-        blur = 1e-7 * float(np.abs(program.gain * point)[~program.whole].sum())
+        # A helper may sit as far below its definition as the solvers' tolerance allows.
+        blur = 1e-8 * float(np.abs(program.gain[~program.whole]).sum())
         if not broken and overstated <= self.step + blur:
             return True
         doubted.update((self.model.rows.index(row), None) for row in broken if isinstance(row, Row))

@@ -1,0 +1,47 @@
+"""Trying every way to settle a few open choices: a second opinion that needs no solver and no tolerance."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from capbudget_core.fuzzy import Array, Flags
+from capbudget_core.solving.linear import Linear
+from capbudget_core.solving.model import Model
+
+MOST_CHOICES = 14
+
+
+def best_by_trial(model: Model, objective: Linear, lower: Flags, upper: Flags, wanted: float) -> Flags | None:
+    """The best allowed selection between `lower` and `upper` worth over `wanted`, if the choices are few."""
+    choices = np.flatnonzero(lower != upper)
+    if len(choices) > MOST_CHOICES:
+        return None
+    trials = np.arange(2 ** len(choices))
+    # Each variable that varies, and its value in every trial.
+    columns = {project: (trials >> bit & 1).astype(float) for bit, project in enumerate(choices.tolist())}
+    settled = np.concatenate([lower.astype(float), np.zeros(len(model.helpers))])
+    varies = np.concatenate([lower != upper, np.ones(len(model.helpers), dtype=bool)])
+
+    def totals(expression: Linear) -> Array:
+        found = np.full(len(trials), expression.at(settled))
+        moving = varies[expression.index]
+        for variable, weight in zip(
+            expression.index[moving].tolist(), expression.weight[moving], strict=True
+        ):
+            found += weight * columns[variable]
+        return found
+
+    for variable, helper in enumerate(model.helpers, model.projects):
+        columns[variable] = np.max([totals(part) for part in helper.parts], axis=0)
+    worth = totals(objective)
+    running = worth > wanted
+    for row in model.rows:
+        if not running.any():
+            return None
+        running &= totals(row.excess) <= model.noise(row.excess)
+    for trial in trials[running][np.argsort(-worth[running], kind="stable")]:
+        chosen = lower.copy()
+        chosen[choices] = trial >> np.arange(len(choices)) & 1
+        if not model.broken(chosen):
+            return chosen
+    return None
