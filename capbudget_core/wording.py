@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import difflib
-import functools
 import unicodedata
 from collections.abc import Iterable, Sequence
 
@@ -39,7 +38,6 @@ def tidy(text: str) -> str:
     return " ".join(text.split())
 
 
-@functools.lru_cache(maxsize=4096)
 def name_key(text: str) -> str:
     """What two spellings of one name share: letter case, spacing and character width set aside."""
     return unicodedata.normalize("NFKC", tidy(text)).casefold()

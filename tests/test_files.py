@@ -130,6 +130,27 @@ def test_zeros_that_a_library_stored_for_its_formulas_are_not_believed(tmp_path)
     assert faults(tmp_path / "book.xlsx")[0].startswith("Projects!B2: the formula has no saved result")
 
 
+@pytest.mark.parametrize(
+    ("code", "is_date"),
+    {
+        "mm-dd-yy": True,
+        "d mmm": True,
+        "[h]": True,
+        '0 "days"': False,
+        "[Red]0.00": False,
+        "[$USD-409] #,##0": False,
+        "0.0E+00": False,
+        "#,##0\\ \\m": False,
+    }.items(),
+)
+def test_only_a_date_format_makes_a_date_of_a_number(code, is_date, cli, tmp_path):
+    workbook = in_openpyxl(small())
+    workbook["Projects"]["C3"].number_format = code
+    workbook.save(tmp_path / "book.xlsx")
+    ran = cli("check", tmp_path / "book.xlsx")
+    assert (ran.code, "Projects!C3: this is a date" in ran.err) == (2 * is_date, is_date)
+
+
 def test_a_wrong_stored_size_hides_no_rows(tmp_path):
     path = edit_part(save(small(), tmp_path / "book.xlsx"), SHEET, b'ref="A1:C4"', b'ref="A1:B2"')
     assert answer(path)["value"] == 4700

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 import xlwings as xw
 
 from capbudget_addin import native
-from capbudget_core.files.xlsx import is_percent_format
+from capbudget_core.files.number_formats import PERCENT, look_of
 from capbudget_core.report.layout import Area
 from capbudget_core.workbook import layout, limits, schema
 from capbudget_core.workbook.grid import Grid, Percent, Sheets
@@ -108,7 +108,7 @@ def _find_percentages(sheet: xw.Sheet, grid: Grid, body: Area) -> None:
 
     def settle(area: Area) -> bool:
         code = cells_of(sheet, area).number_format
-        for row in range(area.top, area.bottom + 1) if code and is_percent_format(code) else ():
+        for row in range(area.top, area.bottom + 1) if code and look_of(code) == PERCENT else ():
             for column in range(area.left, area.right + 1):
                 if isinstance(cell := grid.get(row, column), float):
                     grid.put(row, column, Percent(cell))

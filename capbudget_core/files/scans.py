@@ -11,10 +11,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from zipfile import ZipFile
 
-from openpyxl.styles.numbers import BUILTIN_FORMATS
-
 from capbudget_core.files import package
-from capbudget_core.files.xlsx import is_percent_format
+from capbudget_core.files.number_formats import PERCENT, looks_of
 from capbudget_core.workbook import limits, schema
 from capbudget_core.workbook.grid import UNCALCULATED, Unusable, too_large
 
@@ -54,8 +52,8 @@ def scan_xls(path: Path) -> dict[str, Scan]:
             raise PasswordError from error
         raise
     with book:
-        codes = [getattr(book.format_map.get(xf.format_key), "format_str", "") or "" for xf in book.xf_list]
-        percent = [is_percent_format(code) for code in codes]
+        codes = {number: entry.format_str for number, entry in book.format_map.items()}
+        looks = looks_of((xf.format_key for xf in book.xf_list), codes)
         scans = {name: Scan(name) for name in book.sheet_names() if schema.sheet_named(name)}
         for name, scan in scans.items():
             sheet = book.sheet_by_name(name)
@@ -67,7 +65,7 @@ def scan_xls(path: Path) -> dict[str, Scan]:
                 for column, cell in enumerate(sheet.row(row), 1):
                     if cell.ctype == xlrd.XL_CELL_ERROR:
                         scan.error(row + 1, column, cell.value)
-                    elif cell.ctype == xlrd.XL_CELL_NUMBER and percent[cell.xf_index]:
+                    elif cell.ctype == xlrd.XL_CELL_NUMBER and looks[cell.xf_index] == PERCENT:
                         scan.percent.append((row + 1, column))
     return scans
 
@@ -110,7 +108,7 @@ def _wide_text(body: bytes, start: int) -> tuple[str, int]:
 
 def _xlsb_percent_styles(records: Iterable[tuple[int, bytes]]) -> set[int]:
     number_format, cell_format, cell_formats_begin = 44, 47, 617
-    codes, used = dict(BUILTIN_FORMATS), list[int]()
+    codes, used = dict[int, str](), list[int]()
     for kind, body in records:
         if kind == number_format:
             codes[struct.unpack_from("<H", body)[0]] = _wide_text(body, 2)[0]
@@ -118,7 +116,7 @@ def _xlsb_percent_styles(records: Iterable[tuple[int, bytes]]) -> set[int]:
             used = []
         elif kind == cell_format:
             used.append(struct.unpack_from("<H", body, 2)[0])
-    return {style for style, number in enumerate(used) if is_percent_format(codes.get(number, ""))}
+    return {style for style, look in enumerate(looks_of(used, codes)) if look == PERCENT}
 
 
 def scan_xlsb(path: Path) -> dict[str, Scan]:

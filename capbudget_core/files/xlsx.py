@@ -1,7 +1,8 @@
 """Input sheets from an .xlsx package, streamed.
 
 openpyxl needs two passes to tell a blank from a formula with no saved result, and trusts the stored sheet
-size, so the cells are read here. Its knowledge of number formats, dates and addresses is still used.
+size, so the cells are read here. It is loaded only for dates and the like, since loading it takes longer
+than a small solve.
 """
 
 from __future__ import annotations
@@ -11,22 +12,17 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from zipfile import ZipFile
 
-from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
-from openpyxl.utils.cell import column_index_from_string, range_boundaries
-from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
-from openpyxl.utils.escape import unescape
-
 from capbudget_core.errors import InputError, refusal
 from capbudget_core.files import package
+from capbudget_core.files.number_formats import DATE, looks_of
 from capbudget_core.files.package import Attributes, local
 from capbudget_core.workbook import limits, schema
 from capbudget_core.workbook.grid import UNCALCULATED, Cell, Grid, Percent, Sheets, Unusable, too_large
 
-_ASIAN_DATE_FORMATS = {*range(27, 37), *range(50, 59)}
 # The calculation engine named by libraries that store 0 for every formula and leave the rest to Excel.
 _NO_ENGINE = "124519"
 _EMPTY_CELL = re.compile(rb'<c r="[A-Z]+\d+"(?: s="\d+")?(?: t="n")? ?(?:/>|></c>)')
@@ -50,17 +46,13 @@ def read_xlsx(path: Path) -> Sheets:
         return Sheets(tuple(reader.grid for reader in readers), tuple(book.sheets))
 
 
-def is_percent_format(code: str) -> bool:
-    return "%" in re.sub(r'"[^"]*"|\\.|[_*].', "", code)
-
-
 class Book:
     def __init__(self, archive: ZipFile) -> None:
         self.archive, self.main = archive, package.main_part(archive)
         self.sheets = package.sheet_parts(archive)
         found = package.elements(archive, self.main, "workbookPr", "calcPr")
         options = {name: value for _, attributes in found for name, value in attributes.items()}
-        self.epoch = MAC_EPOCH if options.get("date1904") in ("1", "true") else WINDOWS_EPOCH
+        self.from_1904 = options.get("date1904") in ("1", "true")
         self.never_calculated = options.get("calcId") == _NO_ENGINE and "fullCalcOnLoad" in options
 
     @cached_property
@@ -84,9 +76,9 @@ class Book:
 
     @cached_property
     def looks(self) -> dict[str, str]:
-        """The styles that show a number as a "date" or a "percent"."""
+        """The styles that show a number as a date or a percentage."""
         part = package.linked(self.archive, self.main, "styles")
-        codes, numbers, section = dict(BUILTIN_FORMATS), [], ""
+        codes, numbers, section = {}, [], ""
         tags = ("numFmts", "numFmt", "cellStyleXfs", "cellXfs", "xf", "dxfs")
         for tag, attributes in package.elements(self.archive, part, *tags) if part else ():
             if tag == "numFmt" and section == "numFmts":
@@ -95,12 +87,7 @@ class Book:
                 numbers.append(int(attributes.get("numFmtId", 0)))
             elif tag not in ("numFmt", "xf"):
                 section = tag
-        looks = {}
-        for style, number in enumerate(numbers):
-            code = codes.get(number, "yyyy" if number in _ASIAN_DATE_FORMATS else "")
-            if is_date_format(code) or is_percent_format(code):
-                looks[str(style)] = "date" if is_date_format(code) else "percent"
-        return looks
+        return {str(style): look for style, look in enumerate(looks_of(numbers, codes)) if look}
 
     def read(self, name: str, last_row: float = math.inf) -> _SheetReader:
         reader = _SheetReader(self, name, last_row)
@@ -118,6 +105,11 @@ class Book:
 
 class _PastLastRow(Exception):
     """Stops the parser early."""
+
+
+@cache
+def _column_number(letters: str) -> int:
+    return sum(26**place * (int(letter, 36) - 9) for place, letter in enumerate(reversed(letters)))
 
 
 def _without_blanks(source: Iterable[bytes]) -> Iterable[bytes]:
@@ -151,7 +143,11 @@ class _Text:
 
     def take(self) -> str:
         content, self.content = self.content, ""
-        return unescape(content) if "_x" in content else content
+        if "_x" not in content:
+            return content
+        from openpyxl.utils.escape import unescape
+
+        return unescape(content)
 
 
 class _SheetReader:
@@ -167,7 +163,7 @@ class _SheetReader:
             tag = local(tag)
         if tag == "c":
             letters = attributes.get("r", "").rstrip("0123456789")
-            self.column = column_index_from_string(letters) if letters else self.column + 1
+            self.column = _column_number(letters) if letters else self.column + 1
             self.cell, self.has_formula, self.has_value = attributes, False, False
         elif tag == "v":
             self.text.open = self.has_value = True
@@ -179,6 +175,8 @@ class _SheetReader:
                 raise _PastLastRow
             self.row_hidden = attributes.get("hidden") in ("1", "true")
         elif tag == "mergeCell":
+            from openpyxl.utils.cell import range_boundaries
+
             left, top, right, bottom = range_boundaries(attributes["ref"])
             if top and left and bottom and right and top in self.grid.rows:
                 self.grid.merged.append((top, left, bottom, right))
@@ -203,7 +201,7 @@ class _SheetReader:
             return UNCALCULATED if self.has_formula and not (kind == "str" and self.has_value) else None
         if kind == "n":
             look = self.book.looks.get(self.cell.get("s", "0"))
-            if look == "date":
+            if look == DATE:
                 return self._date(float(content))
             return Percent(content) if look else float(content)
         if kind == "s":
@@ -218,8 +216,10 @@ class _SheetReader:
         return content in ("1", "true") if kind == "b" else content
 
     def _date(self, serial: float) -> Cell:
+        from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
+
         try:
-            moment: Cell = from_excel(serial, self.book.epoch)
+            moment: Cell = from_excel(serial, MAC_EPOCH if self.book.from_1904 else WINDOWS_EPOCH)
         except (OverflowError, ValueError):
             return Unusable(
                 "#VALUE!", "the cell is formatted as a date, but holds none. Format it as a number."

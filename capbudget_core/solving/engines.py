@@ -25,11 +25,11 @@ from capbudget_core.solving.relaxation import Relaxation
 # Solvers' tolerances are absolute, so every objective is scaled to this largest weight. It is not round,
 # because CBC takes round weights on continuous variables for a step that every gain must be a multiple of.
 _OBJECTIVE_SIZE = math.pi * 3e4
-_CBC_OPTIONS = "-preprocess off -integerTolerance 1e-9 -primalTolerance 1e-8 -timeMode elapsed"
+_CBC_OPTIONS = "-preprocess off -scaling off -integerTolerance 1e-9 -primalTolerance 1e-8 -timeMode elapsed"
 # CBC first tries without its cuts, which on these models cost more than they save and have cut off the
 # optimum. It gives up after this many nodes over the number of variables; after a tenth of that with fewer
 # than three budgets, where cuts are strong.
-_FIRST_TRY_WORK, _MANY_BUDGETS = 30_000_000, 3
+_FIRST_TRY_WORK, _MANY_BUDGETS = 6_000_000, 3
 # With a good selection in hand, its heuristics and most of its look-ahead are waste too, up to this many
 # variables. Beyond that it wanders without them.
 _SMALL, _SMALL_OPTIONS = 300, "-heuristics off -strong 2 -trust 2"
@@ -140,8 +140,10 @@ def _cbc(program: Program, request: Request, clock: Clock) -> Answer:
     # "Optimal" at a time limit.
     options = f"{_CBC_OPTIONS} -increment {request.step!r} -allowableGap {request.step!r}"
     if request.first_try:
-        work = _FIRST_TRY_WORK // (1 if program.broad.sum() >= _MANY_BUDGETS else 10)
-        options += f" -cuts off -maxNodes {work // len(program.gain)}"
+        few_budgets = program.broad.sum() < _MANY_BUDGETS
+        nodes = _FIRST_TRY_WORK // len(program.gain) // (10 if few_budgets else 1)
+        # The quick dives that CBC makes in small problems do not count toward its node limit.
+        options += f" -cuts off -maxNodes {nodes}" + " -depthMiniBab -999" * bool(few_budgets)
         options += f" {_SMALL_OPTIONS}" if request.good_start and len(program.gain) <= _SMALL else ""
     if math.isfinite(request.wanted):
         options += f" -cutoff {-request.wanted!r}"

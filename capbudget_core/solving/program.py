@@ -98,15 +98,18 @@ class Program:
             upper[down], lower[up] = lower[down], upper[up]
         return None if (lower > upper).any() else replace(self, lower=lower, upper=upper)
 
-    def shrunk(self) -> Program | None:
-        """Scaled, and without fixed variables or rows that cannot bind; None if nothing fits."""
+    def shrunk(self, likely: Indices | None = None) -> Program | None:
+        """Scaled, and without fixed variables or rows that cannot bind; None if nothing fits.
+
+        Given the variables that are `likely` to be 1, it is also coarsened for an integer solver.
+        """
         free = self.lower < self.upper
         settled = np.where(free, 0.0, self.lower)
         needed = self._extreme_totals(self.upper, self.lower) > self.limit
         entries = free[self.column] & needed[self.row]
         if (needed & (self.by_row(entries) == 0)).any():
             return None
-        return Program(
+        program = Program(
             self.gain[free],
             self.offset + float(self.gain @ settled),
             self.lower[free],
@@ -118,10 +121,31 @@ class Program:
             weight=self.weight[entries],
             limit=(self.limit - self.by_row(self.weight * settled[self.column]))[needed],
             defining=self.defining[needed],
+        )
+        return (
+            program if likely is None else program._coarsened(np.isin(program.variable, likely))
         )._scaled()
 
     def _scaled(self) -> Program:
-        """Each row with a largest weight of 1. Rows of whole variables are first rounded down to a grid."""
+        """Each row with a largest weight of 1, and its limit lowered to a total that can occur."""
+        if not len(self.limit):
+            return self
+        sizes, starts = np.abs(self.weight), self.starts[:-1]
+        whole = (sizes == np.round(sizes)) & (sizes < 2.0**53) & self.whole[self.column]
+        # A budget of 950 for projects of 100 each is a budget of 900, which a solver is slow to see.
+        grain = np.gcd.reduceat(np.where(whole, sizes, 1).astype(np.int64), starts)
+        limit = np.where(
+            np.logical_and.reduceat(whole, starts), np.floor(self.limit / grain) * grain, self.limit
+        )
+        largest = np.maximum.reduceat(sizes, starts)
+        return replace(self, weight=self.weight / largest[self.row], limit=limit / largest)
+
+    def _coarsened(self, likely: Flags) -> Program:
+        """With every difference in a row well above a solver's tolerance.
+
+        The weights of the `likely` variables are rounded up and paid for in the limit, the rest down, so a
+        row is loosened only by the few choices that go against expectation.
+        """
         if not len(self.limit):
             return self
         starts = self.starts[:-1]
@@ -129,21 +153,13 @@ class Program:
         largest = np.maximum.reduceat(np.abs(self.weight), starts)
         # A power of two, so that dividing by it is exact, and small whole numbers stay as they are.
         step = np.where(countable, 2.0 ** np.ceil(np.log2(largest)) / GRID, 1.0)
-        common = _common_factor(self.weight, starts)
-        step = np.where(countable & (common >= step), common, step)
-        weight = np.where(countable[self.row], np.floor(self.weight / step[self.row]), self.weight)
-        limit = self.limit / step
-        # A budget of 950 for projects of 100 each is a budget of 900, which a solver is slow to see.
-        grain = np.maximum(_common_factor(weight, starts), 1)
-        largest = np.maximum.reduceat(np.abs(weight), starts)
-        limit = np.where(
-            countable, np.floor(limit / grain) * grain, limit + MARGIN * largest * ~self.defining
-        )
+        steps = self.weight / step[self.row]
+        rounded = np.where(likely[self.column], np.ceil(steps), np.floor(steps))
+        weight = np.where(countable[self.row], rounded, steps)
+        paid = self.by_row(np.maximum(weight - steps, 0) * self.upper[self.column])
+        limit = self.limit / step + paid + MARGIN * largest * ~(countable | self.defining)
         kept = weight != 0
-        scaled = (weight / largest[self.row])[kept]
-        return replace(
-            self, row=self.row[kept], column=self.column[kept], weight=scaled, limit=limit / largest
-        )
+        return replace(self, row=self.row[kept], column=self.column[kept], weight=weight[kept], limit=limit)
 
     def sharpened(self, row: int) -> Program:
         """With a row repeated as long addition, which solvers can judge 16,000 times more finely.
@@ -174,10 +190,3 @@ class Program:
             limit=np.append(self.limit, [*divmod(self.limit[row], unit), most]),
             defining=np.append(self.defining, [False] * 3),
         )
-
-
-def _common_factor(weight: Array, starts: Indices) -> Array:
-    """Each row's greatest common divisor, or 0 unless all its weights are whole numbers."""
-    whole = (weight == np.round(weight)) & (np.abs(weight) < 2.0**53)
-    factor = np.gcd.reduceat(np.where(whole, np.abs(weight), 1).astype(np.int64), starts)
-    return np.where(np.logical_and.reduceat(whole, starts), factor, 0).astype(float)

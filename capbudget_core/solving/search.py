@@ -20,7 +20,8 @@ from capbudget_core.solving.program import Program
 from capbudget_core.solving.relaxation import Relaxation
 from capbudget_core.solving.trial import best_by_trial
 
-# (projects in doubt, partial selections kept) for each pass of the beam search.
+# (projects in doubt, partial selections kept) for each pass of the beam search. A later pass pays only
+# where even more projects than that are undecided.
 BEAM_PASSES = ((80, 200), (250, 300))
 # The finest gain that a solver is asked to chase, as a share of the objective's largest weight.
 _RESOLUTION = 1e-11
@@ -129,7 +130,7 @@ class _Search:
         self.offer(self._selection(full, program, np.floor(relaxed.point + 1e-6)))
         for number, (doubtful, width) in enumerate(BEAM_PASSES if program.whole.all() else ()):
             undecided = np.abs(relaxed.surplus) <= self.bound - self.reached - self.step
-            if self.proven or not len(program.gain) or (number and undecided.sum() < doubtful / 2):
+            if self.proven or not len(program.gain) or (number and undecided.sum() <= doubtful):
                 break
             # The first pass is brief, and is what gives every task a portfolio when time is short.
             point = beam_search(relaxed, doubtful, width, self.clock if number else self.clock.whole_run())
@@ -142,13 +143,13 @@ class _Search:
         """Ask the solver for better selections until there are none. False if time ran out first."""
         model = self.model.copy()
         doubted: dict[int, None] = {}
-        first_try = True
+        first_try, likely = True, relaxed.program.variable[relaxed.point > 0.5]
         while not self.proven:
             if not self.clock.left:
                 return False
             step, wanted = self.step, self.reached + self.step
             asked = relaxed.narrowed(self._amended(full, model, doubted), wanted).tightened()
-            program = asked.shrunk() if asked else None
+            program = asked.shrunk(likely) if asked else None
             if asked is None or program is None:
                 answer = engines.Answer(None, True)
             elif program.whole.any():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
@@ -32,6 +33,7 @@ def shown(cell: Cell) -> str:
     return "" if cell is None else str(cell)
 
 
+@functools.lru_cache(maxsize=4096)
 def key(text: str) -> str:
     """What two spellings of a user's ID, label or header share."""
     return re.sub(r"^(\d+)\.0+$", r"\1", name_key(text))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import re
 from collections.abc import Mapping
@@ -268,6 +269,7 @@ KEPT_AS_TEXT = (ID, FLOW_ID, ITEM, MEMBERS, SCENARIO_ITEM, SCENARIO_VALUE)
 SHEETS = (PROJECTS, RESOURCES, FUZZY, CASH_FLOWS, RULES, GOALS, SCENARIOS, SETTINGS)
 
 
+@functools.lru_cache(maxsize=4096)
 def loose_key(name: str) -> str:
     """The key of one of our own names, for which spaces, hyphens and underscores make no difference."""
     return re.sub(r"[\s_\-.:*]", "", name_key(name)) or name_key(name)
