@@ -1,9 +1,10 @@
-"""Solve one workbook on one core, and print the seconds that were not spent inside CBC or HiGHS."""
+"""Solve one workbook on one core, and print its time outside CBC and HiGHS and its peak memory (Linux)."""
 
 from __future__ import annotations
 
 import json
 import os
+import re
 import sys
 import time
 from collections.abc import Callable
@@ -33,7 +34,10 @@ def main(book: Path) -> None:
     engines._run, highspy.Highs.run = clocked(engines._run), clocked(highspy.Highs.run)
     started = time.perf_counter()
     Job(book, default_output(book)).run()
-    print(json.dumps(time.perf_counter() - started - sum(inside)))
+    seconds = time.perf_counter() - started - sum(inside)
+    # Linux's own count, since getrusage starts from the size of the parent process.
+    peak = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
+    print(json.dumps({"seconds": seconds, "megabytes": int(peak) / 1024}))
 
 
 if __name__ == "__main__":

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import argparse
 import json
-import os
 import platform
 import subprocess
 import sys
@@ -29,22 +28,17 @@ _GAP = 0.001
 
 @dataclass(frozen=True)
 class Run:
-    """`megabytes` is the peak of the largest process, where the system tells it."""
-
     seconds: float
-    megabytes: float
     printed: Any
 
 
 def timed(*arguments: object) -> Run:
     started = time.perf_counter()
-    command = [sys.executable, *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        assert process.stdout
-        printed = process.stdout.read()
-        peak = os.wait4(process.pid, 0)[2].ru_maxrss if hasattr(os, "wait4") else 0
-    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
-    return Run(time.perf_counter() - started, megabytes, json.loads(printed or "null"))
+    ran = subprocess.run([sys.executable, *map(str, arguments)], capture_output=True)
+    seconds = time.perf_counter() - started
+    if ran.returncode:
+        raise SystemExit(ran.stderr.decode())
+    return Run(seconds, json.loads(ran.stdout or "null"))
 
 
 class Bench:
@@ -121,20 +115,18 @@ class Bench:
         )
 
     def growth(self) -> None:
-        ratios: dict[str, list[float]] = {"Time outside the solver": [], "Memory": []}
+        pairs = []
         for seed in self.seeds:
-            small, large = (
-                timed("-m", "benchmarks.outside_solver", self.book(generate.sheets(n, seed)))
-                for n in (1000, 10_000)
-            )
+            books = (self.book(generate.sheets(projects, seed)) for projects in (1000, 10_000))
+            pairs.append([timed("-m", "benchmarks.outside_solver", book).printed for book in books])
             print(
-                f"  seed {seed}: {small.printed:.2f} s and {small.megabytes:.0f} MB, then "
-                f"{large.printed:.2f} s and {large.megabytes:.0f} MB"
+                f"  seed {seed}: "
+                + ", then ".join(f"{r['seconds']:.2f} s and {r['megabytes']:.0f} MB" for r in pairs[-1])
             )
-            ratios["Time outside the solver"].append(large.printed / small.printed)
-            ratios["Memory"].append(large.megabytes / (small.megabytes or 1) or 1)
-        for name, values in ratios.items():
-            _summary(f"{name}, 10,000 over 1,000 projects", values)
+        for name, key in (("Time outside the solver", "seconds"), ("Memory", "megabytes")):
+            _summary(
+                f"{name}, 10,000 over 1,000 projects", [large[key] / small[key] for small, large in pairs]
+            )
 
     def time_limit(self) -> None:
         for projects, limit in ((200, 3), (1000, 3), (1000, 10), (10_000, 20)):

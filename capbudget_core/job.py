@@ -17,7 +17,9 @@ from capbudget_core.study import Study, run_study
 from capbudget_core.workbook.reader import read_problem
 
 # Writing the results takes up to about this many times as long as reading the input did.
-_WRITING_OVER_READING = 2.0
+_WRITING_OVER_READING = 2.5
+# Seconds for Python itself to start and to end.
+_OVERHEAD = 0.1
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class Job:
             atomic.check_writable(self.book)
         else:
             check_output(self.output, self.book)
-        spent = read - (started or began) + _WRITING_OVER_READING * (read - began)
+        spent = _OVERHEAD + read - (started or began) + _WRITING_OVER_READING * (read - began)
         study = run_study(problem, self.explain, progress, spent)
         sheets = result_sheets(study)
         if self.output is not None:

@@ -51,7 +51,10 @@ def run_study(problem: Problem, explain: bool, progress: Progress | None = None,
         from capbudget_core.analysis.explanation import explain_result
 
         explanation = explain_result(result, result.chosen, clock)
-    result = replace(result, notes=(*result.notes, *_notes(result, clock), *method_warnings(problem)))
+    hurried = not all(part.finished for part in (*scenarios, explanation) if part)
+    result = replace(
+        result, notes=(*result.notes, *_notes(result, clock, hurried), *method_warnings(problem))
+    )
     seconds, now = time.monotonic() - started, datetime.now().astimezone()
     return Study(result, tuple(scenarios), explain, explanation, tuple(sorted(clock.engines)), seconds, now)
 
@@ -86,12 +89,17 @@ def _with_conflict(result: Result, clock: Clock) -> Result:
     return replace(result, conflict=replace(conflict, shortfalls=tuple(shortfalls(model, conflict, clock))))
 
 
-def _notes(result: Result, clock: Clock) -> Iterator[str]:
+def _notes(result: Result, clock: Clock, hurried: bool) -> Iterator[str]:
     settings = result.problem.settings
     if result.status in (Status.FEASIBLE, Status.UNKNOWN):
         yield (
             f"The time limit of {amount(settings.time_limit)} seconds stopped the search before a proof. "
             "Raise Time limit on Settings, or allow a Gap such as 0.1%."
+        )
+    elif hurried:
+        yield (
+            "Time ran out before every reason or scenario was proven. Those are marked; "
+            "raise Time limit for them."
         )
     empty = [level for level in result.levels if level.outcome.status is Status.INFEASIBLE]
     if empty:

@@ -6,7 +6,9 @@ import random
 
 import pytest
 
-from books import explain, settings, solve
+from books import explain, problem, settings, solve
+from capbudget_core.clock import Clock
+from capbudget_core.methods import recommend
 from capbudget_core.options import Method
 from capbudget_core.solving import engines, search
 from capbudget_core.solving.relaxation import Relaxation
@@ -180,3 +182,15 @@ def test_the_frontier_and_the_smallest_useful_increase_agree_with_enumeration(so
                 assert (value if value == value else None) == money(expected), (seed, label, share)
                 checked += 1
     assert checked
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_two_solvers_agree_on_problems_too_large_to_enumerate(method):
+    for seed in SEEDS[: max(2, len(SEEDS) // 7)]:
+        books = (random_book(f"large {method}{seed}", method, solver, projects=24) for solver in SOLVERS)
+        cbc, highs = (recommend(problem(book), Clock.lasting(600)) for book in books)
+        assert (cbc.status, cbc.value, cbc.objective) == (
+            highs.status,
+            money(highs.value),
+            close(highs.objective),
+        ), seed

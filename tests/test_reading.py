@@ -207,6 +207,10 @@ def test_an_existing_project_counts_toward_no_value_resource_or_rule():
         (small(Projects=[HEADER, ["P1", 1, -5]]), "Costs are typed as positive"),
         (small(Projects=[HEADER, ["P1", 1, "$5"], ["P2", 1, "5 €"]]), "mixes $ and €"),
         (small(Resources=[]), "nothing limits"),
+        (
+            small(Fuzzy=[FUZZY_HEADER, *([name, "Cost 2", 1, 2, 3, 4] for name in ("P1", "P2"))]),
+            'uses "Cost 2"',
+        ),
     ],
 )
 def test_a_likely_slip_gets_a_warning(book, warning):

@@ -30,8 +30,9 @@ TEMPLATES = {
     "functions": replace(
         content.STARTER,
         title="The worksheet functions",
-        about="The Functions sheet shows each one. They need the add-in, in Excel for Windows; elsewhere the "
-        "saved results show until the sheet recalculates. The other sheets hold the starter's invented rows.",
+        about="The Functions sheet shows each one. They need the add-in, in Excel for "
+        "Windows; elsewhere they "
+        "show an error. The other sheets hold the starter's invented rows.",
     ),
 }
 _READY_ROWS = 2000

@@ -98,7 +98,8 @@ COMPANY = Template(
     "A food maker's capital plan, 2027",
     "The company and all its numbers are invented. Amounts are in thousands, staff in "
     "person-years, and CO2 in "
-    "tonnes a year. NPVs and yearly spending come from Cash flows. Try each method, and Explain.",
+    "tonnes a year. NPVs and yearly spending come from Cash flows. The discount rate is a range on Fuzzy, "
+    "which overrides the one on Settings. Try each method, and Explain.",
     {
         "Projects": [
             ["ID", "Name", "Status", "Division", "Engineers", "IT staff", "CO2 saved", "Plan"],
@@ -144,5 +145,5 @@ COMPANY = Template(
             ["ERP is forced", "T1", "Status", "Must"],
         ],
     },
-    {"Method": "Fuzzy range", "Discount rate": 0.09, "Correlation": 0.3},
+    {"Method": "Fuzzy range", "Discount rate": 0.09, "Stability weight": 0.5, "Correlation": 0.3},
 )

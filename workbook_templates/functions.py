@@ -83,6 +83,8 @@ def add_functions_sheet(workbook: Workbook) -> None:
             for across, value in enumerate(values):
                 if down or across:
                     sheet.write_number(number + down, 1 + across, value, look)
-        sheet.write_string(number, 5, DECLARED[name].about, workbook.format(Style(size=10, wrap=True)))
-        sheet.set_row(number, 30)
+        saved = "; ".join(f"{value:.4f}".rstrip("0").rstrip(".") for values in rows for value in values)
+        about = f"{DECLARED[name].about} Here: {saved}"
+        sheet.write_string(number, 5, about, workbook.format(Style(size=10, wrap=True, ruled=True)))
+        sheet.set_row(number, 42)
         number += len(rows)

@@ -21,6 +21,14 @@ class Explanation:
     frontier: Frontier | None
     reversals: tuple[Reversal, ...]
 
+    @property
+    def finished(self) -> bool:
+        solves = [reversal.outcome for reversal in self.reversals]
+        if self.frontier:
+            solves += [step.outcome for step in self.frontier.steps]
+            solves += [outcome for curve in self.frontier.curves for outcome in curve.outcomes]
+        return self.comparison.complete and all(outcome.finished for outcome in solves)
+
 
 def explain_result(result: Result, chosen: Flags, clock: Clock) -> Explanation:
     problem = result.problem

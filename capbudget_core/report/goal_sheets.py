@@ -107,12 +107,13 @@ def _stretches(budgets: list[Usage]) -> Iterator[Block]:
     table = Table("Budget stretch", [*columns, Column("Share of tolerance", Format.PERCENT)], rows)
     yield Heading("Budget stretch")
     yield table
-    yield Chart(
-        ChartKind.BARS,
-        "How far each budget is stretched",
-        table,
-        0,
-        range(5, 6),
-        "Resource",
-        "Share of tolerance",
-    )
+    if any(usage.stretch for usage in budgets):
+        yield Chart(
+            ChartKind.BARS,
+            "How far each budget is stretched",
+            table,
+            0,
+            range(5, 6),
+            "Resource",
+            "Share of tolerance",
+        )

@@ -185,8 +185,10 @@ def lay_out(sheet: Sheet) -> Page:
     for fact in (block for block in sheet.blocks if isinstance(block, Fact)):
         needs.append([min(_WIDEST_TEXT, text_width(fact.label) + 3), 12])
     widths = [max(column) for column in itertools.zip_longest(*needs, fillvalue=0.0)] or [1.0]
-    stretch = max(1, _NARROWEST_PAGE / sum(widths))
-    writer = _Writer(Page([round(width * stretch, 1) for width in widths]))
+    # A narrow page is widened for its sentences and charts, but not in the column of labels.
+    labels, rest = (widths[:1], widths[1:]) if len(widths) > 1 else ([], widths)
+    stretch = max(1, (_NARROWEST_PAGE - sum(labels)) / sum(rest))
+    writer = _Writer(Page([round(width, 1) for width in (*labels, *(width * stretch for width in rest))]))
     writer.text(sheet.name, Style(16, True, NAVY))
     writer.text(sheet.lead, Style(12, wrap=True))
     writer.text(MARK, Style(8, colour=GREY))

@@ -23,7 +23,7 @@ def fields_on(table: Table) -> list[str]:
 def read_fuzzy(table: Table, measures: Measures) -> None:
     draft = measures.draft
     seen: dict[str, int] = {}
-    first_rows: dict[str, int] = {}
+    rows_of: dict[str, list[int]] = {}
     for row in table.rows:
         slot = _slot(table, row, measures)
         corners = _corners(table, row, slot.kind if slot else schema.ESTIMATE)
@@ -37,23 +37,31 @@ def read_fuzzy(table: Table, measures: Measures) -> None:
         # A faulty row still fills its slot, so that it is not reported a second time as a missing value.
         slot.corners[:] = 0 if corners is None else corners
         if slot.measure:
-            first_rows.setdefault(slot.measure, row)
-    used = {NPV, *(r.measure for r in draft.resources), *(goal.measure for goal in draft.goals)}
-    known = [*used, *measures.table.headers.values(), *derived_names(draft.figures.periods)]
-    for measure, row in first_rows.items():
+            rows_of.setdefault(slot.measure, []).append(row)
+    used = [NPV, *(r.measure for r in draft.resources), *(goal.measure for goal in draft.goals)]
+    periods = draft.figures.periods
+    known = [
+        *used,
+        *measures.table.others.values(),
+        *derived_names(periods),
+        *periods,
+        schema.PROJECT_BUDGET.name,
+    ]
+    for measure, rows in rows_of.items():
         if cells.key(measure) not in map(cells.key, known):
-            _query_unused(
-                table, row, measure, [*sorted(known), *draft.figures.periods, schema.PROJECT_BUDGET.name]
-            )
+            _query_unused(table, rows, measure, known)
 
 
-def _query_unused(table: Table, row: int, measure: str, known: list[str]) -> None:
-    """A measure that exists only here and that nothing uses is most often a slip."""
+def _query_unused(table: Table, rows: list[int], measure: str, known: list[str]) -> None:
+    """A measure that exists only here and that nothing uses may be a slip, or a resource set aside."""
     near = nearest(measure, known)
-    if near:
-        table.fault(row, schema.FIELD, f'there is no field "{measure}". Did you mean "{near}"?')
+    guess = f' Did you mean "{near}"?' if near else ""
+    if near == NPV or (near and len(rows) == 1):
+        table.fault(rows[0], schema.FIELD, f'there is no field "{measure}".{guess}')
     else:
-        table.findings.warn(table.place(row, schema.FIELD), f'no resource or goal uses "{measure}".')
+        table.findings.warn(
+            table.place(rows[0], schema.FIELD), f'no resource or goal uses "{measure}".{guess}'
+        )
 
 
 def _slot(table: Table, row: int, measures: Measures) -> Slot | None:
