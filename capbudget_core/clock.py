@@ -46,9 +46,10 @@ class Clock:
     engines: set[str] = field(default_factory=set)
 
     @classmethod
-    def lasting(cls, seconds: float, progress: Progress | None = None) -> Clock:
-        end = time.monotonic() + seconds
-        return cls(end, end, progress=progress or cls.progress)
+    def lasting(cls, seconds: float, progress: Progress | None = None, grace: float = 0) -> Clock:
+        """`grace` is extra time, only for tasks that have not yet had their first quick look."""
+        deadline = time.monotonic() + seconds
+        return cls(deadline, deadline + grace, progress=progress or cls.progress)
 
     @property
     def left(self) -> float:

@@ -45,8 +45,8 @@ class Job:
             atomic.check_writable(self.book)
         else:
             check_output(self.output, self.book)
-        spent = _OVERHEAD + read - (started or began) + _WRITING_OVER_READING * (read - began)
-        study = run_study(problem, self.explain, progress, spent)
+        spent, reserved = _OVERHEAD + read - (started or began), _WRITING_OVER_READING * (read - began)
+        study = run_study(problem, self.explain, progress, spent, reserved)
         sheets = result_sheets(study)
         if self.output is not None:
             write_results(self.output, sheets, problem)

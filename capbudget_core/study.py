@@ -38,11 +38,15 @@ class Study:
     finished_at: datetime
 
 
-def run_study(problem: Problem, explain: bool, progress: Progress | None = None, spent: float = 0) -> Study:
-    """`spent` is the part of the time limit that is gone already, or is set aside for writing."""
+def run_study(
+    problem: Problem, explain: bool, progress: Progress | None = None, spent: float = 0, reserved: float = 0
+) -> Study:
+    """Of the time limit, `spent` is gone already and `reserved` is a generous allowance for writing."""
     started = time.monotonic()
     limit = problem.settings.time_limit
-    clock = Clock.lasting(max(limit - spent, limit / 10), progress)
+    clock = Clock.lasting(
+        max(0.95 * limit - spent - reserved, limit / 10), progress, limit / 20 + reserved / 2
+    )
     scenario_share = len(problem.scenarios) / (len(problem.scenarios) + 3)
     result = _solve(problem, clock.share((1 - scenario_share) * (0.5 if explain else 1)))
     scenarios = run_scenarios(problem, clock.share(0.3 if explain else 1))

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from capbudget_core.errors import column_letters
-from capbudget_core.report.layout import GREY, LINE_POINTS, NAVY, Style, line_count, text_width
+from capbudget_core.report.page import GREY, LINE_POINTS, NAVY, Style
+from capbudget_core.report.sizing import line_count, text_width
 from capbudget_core.report.xlsx_writer import Workbook
 from capbudget_core.workbook import guide, schema
 from capbudget_core.workbook.blank import Rows, blank_rows, settings_rows

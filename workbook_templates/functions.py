@@ -9,7 +9,7 @@ from openpyxl.utils.cell import range_boundaries
 
 from capbudget_addin import udfs
 from capbudget_addin.declaration import DECLARED
-from capbudget_core.report.layout import NAVY, Style
+from capbudget_core.report.page import NAVY, Style
 from capbudget_core.report.xlsx_writer import Workbook
 from capbudget_core.workbook.blank import Rows
 

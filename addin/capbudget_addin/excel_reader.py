@@ -8,7 +8,7 @@ import xlwings as xw
 
 from capbudget_addin import native
 from capbudget_core.files.number_formats import PERCENT, look_of
-from capbudget_core.report.layout import Area
+from capbudget_core.report.page import Area
 from capbudget_core.workbook import layout, limits, schema
 from capbudget_core.workbook.grid import Grid, Percent, Sheets
 

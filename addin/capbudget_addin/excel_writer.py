@@ -22,7 +22,8 @@ from capbudget_core.report.blocks import (
     result_name,
     retired,
 )
-from capbudget_core.report.layout import LINE_POINTS, RULE, Area, Page, PlacedChart, Style, lay_out
+from capbudget_core.report.layout import lay_out
+from capbudget_core.report.page import LINE_POINTS, RULE, Area, Page, PlacedChart, Style
 
 _CHART_PREFIX = "capbudget "
 _CHART_TYPES = {

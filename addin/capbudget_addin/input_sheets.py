@@ -6,7 +6,7 @@ import xlwings as xw
 
 from capbudget_addin import native
 from capbudget_addin.excel_reader import cells_of
-from capbudget_core.report.layout import Area
+from capbudget_core.report.page import Area
 from capbudget_core.workbook import schema
 from capbudget_core.workbook.blank import Rows, blank_rows
 

@@ -10,7 +10,8 @@ from datetime import date, time, timedelta
 
 from capbudget_core.options import Method
 from capbudget_core.problem import Problem, Settings
-from capbudget_core.report.layout import NAVY, Style, text_width
+from capbudget_core.report.page import NAVY, Style
+from capbudget_core.report.sizing import text_width
 from capbudget_core.report.xlsx_writer import Workbook
 from capbudget_core.workbook import cells, layout, numerals, schema
 from capbudget_core.workbook.grid import Cell, Grid, Percent

@@ -4,186 +4,29 @@ from __future__ import annotations
 
 import itertools
 import math
-import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
-from capbudget_core.errors import Place
 from capbudget_core.report.blocks import (
     MARK,
     Chart,
-    ChartKind,
     Fact,
     Format,
     Heading,
     Paragraph,
     Sheet,
     Table,
-    Tone,
-    Value,
 )
+from capbudget_core.report.page import GREY, LINE_POINTS, NAVY, Area, Page, PlacedChart, Style, numbers_in
+from capbudget_core.report.sizing import WIDEST_TEXT, column_widths, line_count, number_format, text_width
 
-NAVY, GREY, RULE = "#1F4E79", "#6B6B6B", "#D9D9D9"
-LINE_POINTS = 15
-_NARROWEST_PAGE, _WIDEST_TEXT, _TALLEST_ROW = 100, 46, 409
-_TONES = {
-    Tone.GOOD: ("#1E5C2E", "#D5ECD4"),
-    Tone.MIDDLING: ("#6B4E00", "#FFF1C9"),
-    Tone.BAD: ("#9C1C1C", "#FADBD8"),
-    Tone.QUIET: ("#7F7F7F", None),
-}
-
-
-@dataclass(frozen=True)
-class Style:
-    size: int = 11
-    bold: bool = False
-    colour: str | None = None
-    fill: str | None = None
-    number_format: str = "General"
-    align: str = "left"
-    wrap: bool = False
-    ruled: bool = False
-
-    @property
-    def indented(self) -> bool:
-        """Table cells keep clear of their neighbours."""
-        return (self.ruled or self.fill == NAVY) and self.align != "center"
-
-    def toned(self, tone: Tone | None) -> Style:
-        return replace(self, colour=_TONES[tone][0], fill=_TONES[tone][1]) if tone else self
-
-
-@dataclass(frozen=True)
-class Area:
-    """Rows and columns count from 1, and both ends are included."""
-
-    top: int
-    left: int
-    bottom: int
-    right: int
-
-
-@dataclass(frozen=True)
-class PlacedChart:
-    """`series` includes the header row. Sizes are in points."""
-
-    chart: Chart
-    row: int
-    width: float
-    height: float
-    categories: Area
-    series: Area
-    x_format: str
-    y_format: str
-
-    @property
-    def x_span(self) -> dict[str, float]:
-        return {"min": 0, "max": 1} if self.chart.table.columns[self.chart.x].format is Format.ALPHA else {}
-
-    @property
-    def y_span(self) -> dict[str, float]:
-        """Bars start at zero, or their lengths would mislead, and shares end at 1 if they can."""
-        chart = self.chart
-        values = _numbers(chart.table, chart.series)
-        if chart.kind in (ChartKind.LINES, ChartKind.SCATTER) or min(values, default=0) < 0:
-            return {}
-        is_share = chart.table.columns[chart.series.start].format in (Format.PERCENT, Format.RATIO)
-        return (
-            {"min": 0, "max": 1}
-            if is_share and chart.kind.lies_flat and max(values, default=0) <= 1
-            else {"min": 0}
-        )
-
-
-@dataclass
-class Page:
-    widths: list[float]
-    rows: list[list[Value]] = field(default_factory=list)
-    styles: list[tuple[Area, Style]] = field(default_factory=list)
-    merges: list[Area] = field(default_factory=list)
-    heights: dict[int, float] = field(default_factory=dict)
-    charts: list[PlacedChart] = field(default_factory=list)
-    header_row: int | None = None
-    keep_together: dict[int, int] = field(default_factory=dict)
-
-    @property
-    def points_wide(self) -> float:
-        return sum(5.25 * width + 3.75 for width in self.widths)
-
-    @property
-    def breaks(self) -> list[int]:
-        """The rows after which a printed page must end, so that no chart or short table is cut in two."""
-        across, down = (770, 500) if self.landscape else (523, 745)
-        room = 0.93 * down * max(1, self.points_wide / across)
-        tops = [
-            0.0,
-            *itertools.accumulate(self.heights.get(r, LINE_POINTS) for r in range(1, len(self.rows) + 1)),
-        ]
-        breaks, start = [], 0
-        for row in range(1, max(self.keep_together, default=0) + 1):
-            last = self.keep_together.get(row, row)
-            last = last if tops[last] - tops[row - 1] < room else min(last, row + 3)
-            if tops[last] - tops[start] > room and row - 1 > start:
-                breaks.append(start := row - 1)
-        return breaks[:1000]
-
-    @property
-    def landscape(self) -> bool:
-        return sum(self.widths) > 155
-
-    @property
-    def frozen_row(self) -> int | None:
-        """A header low on the sheet cannot be frozen without filling the screen."""
-        return self.header_row if self.header_row and self.header_row <= 7 else None
-
-
-def text_width(text: str) -> float:
-    """In Excel's column units, erring wide."""
-    if text.isascii():
-        return len(text) + 0.25 * sum(map(str.isupper, text)) - 0.4 * sum(map(text.count, " ,.il"))
-    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1.15 for c in text)
-
-
-def line_count(text: str, width: float) -> int:
-    lines, used = 1, 0.0
-    for word in text.split(" "):
-        size = text_width(word)
-        if used and used + size > width:
-            lines, used = lines + 1, 0.0
-        lines += int(size // width) if size > width else 0
-        used += (size % width if size > width else size) + 0.6
-    return lines
-
-
-def number_format(kind: Format, values: Iterable[Value]) -> str:
-    if kind not in (Format.AMOUNT, Format.CHANGE):
-        return str(kind.value)
-    sizes = [abs(value) for value in values if isinstance(value, int | float)]
-    largest = max(sizes, default=0)
-    whole = largest >= 1e5 or all(abs(size - round(size)) < 1e-9 for size in sizes)
-    if whole and any(1e-9 < size < 10 and abs(size - round(size)) > 1e-9 for size in sizes):
-        whole = False
-    code = "#,##0" if whole else "#,##0.00" if largest >= 1 else "0.0000"
-    return f"+{code};-{code};0" if kind is Format.CHANGE else code
-
-
-def _widths(table: Table) -> Iterator[float]:
-    for position, column in enumerate(table.columns):
-        values = {row[position] for row in (*table.rows, table.total) if row} - {None}
-        numbers = [value for value in values if isinstance(value, int | float)]
-        code = number_format(column.format, numbers).split(";")[0]
-        largest = max(map(abs, numbers), default=0) * (100 if "%" in code else 1)
-        digits = len(f"{largest:,.0f}") + len(code) - len(code.split(".")[0].rstrip("%")) + 1
-        words = max((text_width(str(v)) for v in values if isinstance(v, str | Place)), default=0)
-        header = max(text_width(column.header) / 2.5, *map(text_width, column.header.split() or [""])) * 1.1
-        yield min(_WIDEST_TEXT, max(digits, words, header)) + (1.5 if column.format is Format.FLAG else 3)
+_NARROWEST_PAGE, _TALLEST_ROW = 100, 409
 
 
 def lay_out(sheet: Sheet) -> Page:
-    needs = [list(_widths(block)) for block in sheet.blocks if isinstance(block, Table)]
+    needs = [list(column_widths(block)) for block in sheet.blocks if isinstance(block, Table)]
     for fact in (block for block in sheet.blocks if isinstance(block, Fact)):
-        needs.append([min(_WIDEST_TEXT, text_width(fact.label) + 3), 12])
+        needs.append([min(WIDEST_TEXT, text_width(fact.label) + 3), 12])
     widths = [max(column) for column in itertools.zip_longest(*needs, fillvalue=0.0)] or [1.0]
     # A narrow page is widened for its sentences and charts, but not in the column of labels.
     labels, rest = (widths[:1], widths[1:]) if len(widths) > 1 else ([], widths)
@@ -307,14 +150,10 @@ class _Writer:
         return page
 
 
-def _numbers(table: Table, columns: range) -> list[float]:
-    return [value for row in table.rows for c in columns if isinstance(value := row[c], int | float)]
-
-
 def _axis_format(table: Table, columns: range) -> str:
     kind = table.columns[columns.start].format
     if kind in (Format.AMOUNT, Format.CHANGE):
-        values = _numbers(table, columns)
+        values = numbers_in(table, columns)
         return "#,##0" if values and max(values) - min(values) >= 20 else "#,##0.0##"
     return "0%" if kind is Format.PERCENT else kind.value
 

@@ -10,7 +10,7 @@ import xlsxwriter
 
 from capbudget_core.errors import Place
 from capbudget_core.report.blocks import ChartKind
-from capbudget_core.report.layout import GREY, NAVY, RULE, Area, Page, PlacedChart, Style
+from capbudget_core.report.page import GREY, NAVY, RULE, Area, Page, PlacedChart, Style
 
 _CHART_TYPES = {
     ChartKind.BARS: {"type": "bar"},

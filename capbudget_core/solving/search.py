@@ -25,6 +25,8 @@ from capbudget_core.solving.trial import best_by_trial
 BEAM_PASSES = ((80, 200), (250, 300))
 # The finest gain that a solver is asked to chase, as a share of the objective's largest weight.
 _RESOLUTION = 1e-11
+# Seconds to hand a model to a solver. With less left, trying would only take time from the next task.
+_START_UP_A_VARIABLE = 2e-4
 
 
 def maximise_in_turn(
@@ -145,7 +147,7 @@ class _Search:
         doubted: dict[int, None] = {}
         first_try, likely = True, relaxed.program.variable[relaxed.point > 0.5]
         while not self.proven:
-            if not self.clock.left:
+            if self.clock.left <= _START_UP_A_VARIABLE * len(relaxed.surplus):
                 return False
             step, wanted = self.step, self.reached + self.step
             asked = relaxed.narrowed(self._amended(full, model, doubted), wanted).tightened()
