@@ -1,0 +1,32 @@
+"""The docs keep step with the declarations, and their examples run."""
+
+import re
+
+import pytest
+from books import ROOT
+
+from capbudget_addin.help_page import function_rows
+from capbudget_core.examples import EXAMPLES
+from capbudget_core.workbook import schema
+
+
+def page(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def test_each_function_has_the_row_that_its_declaration_gives():
+    for signature, about in function_rows():
+        assert f"| `{signature}` | {about} |" in page("functions.md")
+
+
+def test_every_column_setting_and_example_is_documented():
+    columns = [*schema.SETTING_ROWS, *(column for sheet in schema.SHEETS for column in sheet.columns)]
+    assert [column.name for column in columns if f"`{column.name}`" not in page("workbook.md")] == []
+    assert [name for name in EXAMPLES if f"`{name}`" not in page("command-line.md")] == []
+
+
+@pytest.mark.parametrize("name", ["functions.md", "command-line.md"])
+def test_the_python_example_runs(name):
+    (example,) = re.findall(r"```python\n(.*?)```", page(name), re.DOTALL)
+    assert "assert" in example
+    exec(example, {})
