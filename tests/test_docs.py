@@ -3,8 +3,8 @@
 import re
 
 import pytest
-from books import ROOT
 
+from books import ROOT
 from capbudget_addin.help_page import function_rows
 from capbudget_core.examples import EXAMPLES
 from capbudget_core.workbook import schema

@@ -23,6 +23,7 @@ from books import (
     problem,
     repack,
     save,
+    settings,
     sheets_of,
     small,
 )
@@ -211,6 +212,8 @@ def test_a_file_that_unpacks_past_the_limit_is_refused_unread(tmp_path):
 
 def test_too_many_columns_rows_or_projects_are_refused(monkeypatch):
     assert "past the limit" in faults(small(Rules=[[None] * limits.COLUMNS + ["x"]]))[0]
+    monkeypatch.setattr(limits, "CELLS", 50)
+    assert "3 projects by 23 periods" in faults(small(Settings=settings(Method="Fuzzy range")))[0]
     monkeypatch.setattr(limits, "PROJECTS", 2)
     assert "more than 2 projects" in faults(small())[0]
     monkeypatch.setattr(limits, "ROWS", 3)

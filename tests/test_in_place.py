@@ -52,6 +52,7 @@ def rich(tmp_path):
     return path
 
 
+@pytest.mark.filterwarnings("ignore:Sparkline")
 def test_the_users_parts_survive_two_runs_unchanged(cli, rich):
     original, known = parts(rich), set(audit_errors(rich))
     runs = []

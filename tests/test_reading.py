@@ -147,6 +147,13 @@ def test_a_typed_value_or_own_rate_wins_over_the_derived_one():
     assert total(flow_book("abcd", "NPV", {"Discount rate": 0})) == 120
 
 
+@pytest.mark.parametrize(
+    ("header", "npv"), {"NPV (kEUR)": 5, "NPV ($000)": 5, "NPV [in millions]": 5, "NPV (old)": 80}.items()
+)
+def test_only_a_unit_may_follow_a_columns_name(header, npv):
+    assert total(flow_book("abcd", "NPV", {header: 5})) == pytest.approx(npv)
+
+
 def test_a_total_column_is_not_discounted_as_a_period():
     book = flow_book([2027, 2028, 2029, "Total"], "NPV")
     book["Cash flows"][1][-1] = 120

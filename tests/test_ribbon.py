@@ -185,10 +185,8 @@ def test_clear_results_spares_the_users_sheets_and_what_their_formulas_need(exce
     book.sheets["Summary"].range("A2").formula = "=Portfolio!E6"
     excel.press("clear")
     assert book.sheet_names == ["Projects", "Resources", "Summary", "Portfolio"]
-    assert (book.sheets["Summary"].range("A1").value, book.sheets["Portfolio"].used_range.last_cell.row) == (
-        "mine",
-        3,
-    )
+    assert book.sheets["Summary"].range("A1").value == "mine"
+    assert list(results_in(book)["Portfolio"]) == [(0, 0), (1, 0), (2, 0)]
 
 
 def test_added_input_sheets_can_be_filled_in_and_solved(excel):

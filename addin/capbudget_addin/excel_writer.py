@@ -173,7 +173,10 @@ def _chart(sheet: xw.Sheet, placed: PlacedChart, name: str) -> None:
     chart.set_x_axis_values(cells_of(sheet, placed.categories))
     chart.chart_type = _CHART_TYPES[spec.kind]
     for series, column, colour in zip(chart.series, spec.series, cycle(spec.colours), strict=False):
-        series.name = spec.table.columns[column].header
+        header = spec.table.columns[column].header
+        series.name = (
+            f" {header}" if header.startswith("=") else header
+        )  # Or Excel would take it for a formula.
         if spec.kind in (ChartKind.LINES, ChartKind.SCATTER):
             series.set(line_color=colour, marker_foreground_color=colour, marker_background_color=colour)
         else:

@@ -20,6 +20,11 @@ _TOTAL = (
 )
 _TOTAL_ALONE = re.compile(rf"(?:{_TOTAL}) ?[:.]?")
 _TOTAL_WITHIN = re.compile(rf"\b(?:{_TOTAL})\b")
+# Only what is plainly a unit, since "NPV (old)" is not the NPV.
+_UNIT = re.compile(
+    rf"[(\[](?:in |[\s%'’,.01]|(?i:thousands?|millions?|mio|mn|bn|[kmt])|{numerals.CURRENCY.pattern}"
+    r"|(?<=[kKmMT])[A-Z]{3}){1,12}[)\]]\s*$"
+)
 _NOTE = re.compile(r"[*#(].*|.*:.*|(?:\S+ ){3,}\S+")
 MERGED = Unusable("#N/A", "one number is merged across several cells. Unmerge them and give each its own.")
 
@@ -28,13 +33,13 @@ def match_columns(header: list[Cell], sheet: Sheet) -> dict[str, int]:
     """Where each declared column is. Its own name beats a synonym, which beats a name with a unit added."""
     texts = [cell if isinstance(cell, str) else "" for cell in header]
     exact = [loose_key(text) for text in texts]
-    bare = [loose_key(re.sub(r"\s*[(\[].*[)\]]\s*$", "", text)) for text in texts]
+    bare = [loose_key(_UNIT.sub("", text)) for text in texts]
     found: dict[str, int] = {}
 
     def claim(column: Column, names: tuple[str, ...], keys: list[str]) -> None:
         for name in map(loose_key, names):
             free = [n for n, key in enumerate(keys, 1) if key == name and n not in found.values()]
-            # "NPV (low)" beside "NPV (high)" names neither as the NPV.
+            # "NPV ($)" beside "NPV (€)" names neither as the NPV.
             if column.name not in found and free and (keys is exact or len(free) == 1):
                 found[column.name] = free[0]
 

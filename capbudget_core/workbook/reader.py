@@ -8,12 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from capbudget_core.errors import Fault, InputError, Place, refusal
+from capbudget_core.fuzzy import alpha_levels
 from capbudget_core.measures import NPV, OUTLAY, TOTAL_SPEND, VALUE, derived_names, spend_names
 from capbudget_core.options import Method
-from capbudget_core.problem import Problem
+from capbudget_core.problem import Problem, Settings
 from capbudget_core.validation import method_faults
 from capbudget_core.wording import listing, nearest
-from capbudget_core.workbook import cells, schema
+from capbudget_core.workbook import cells, limits, schema
 from capbudget_core.workbook.draft import Draft
 from capbudget_core.workbook.grid import Grid, Sheets
 from capbudget_core.workbook.read_figures import Measures, read_figures
@@ -45,10 +46,12 @@ def read_problem(sheets: Sheets, method: str | None = None) -> Problem:
     if not roster.projects:
         raise _all_of(findings.faults, grids)
 
+    fuzzy_fields = fields_on(tables[schema.FUZZY.name])
+    _check_size(roster, tables, len(fuzzy_fields), settings)
     draft = Draft(
         roster, roster.projects, read_figures(roster, tables[schema.CASH_FLOWS.name], rate), settings
     )
-    measures = Measures(draft, fields_on(tables[schema.FUZZY.name]))
+    measures = Measures(draft, fuzzy_fields)
     draft.resources = list(read_resources(tables[schema.RESOURCES.name], measures))
     draft.rules = list(read_rules(tables[schema.RULES.name], roster))
     draft.goals = list(read_goals(tables[schema.GOALS.name], measures))
@@ -83,6 +86,23 @@ def _input_grids(sheets: Sheets, findings: Findings) -> dict[str, Grid]:
                 Place(near), f'this sheet is not read. If it is an input, rename it "{sheet.name}".'
             )
     return {sheet.name: grids[sheet.name] for sheet in schema.SHEETS if sheet.name in grids}
+
+
+def _check_size(roster: Roster, tables: dict[str, Table], fuzzy_fields: int, settings: Settings) -> None:
+    """A few cells can ask for a vast table, since each of these holds a number for every project."""
+    levels = 2 * len(alpha_levels(settings.alpha_step)) if settings.method is Method.FUZZY_RANGE else 0
+    width = (
+        len(tables[schema.CASH_FLOWS.name].headers)
+        + len(tables[schema.RESOURCES.name].rows)
+        + fuzzy_fields
+        + levels
+    )
+    if len(roster.projects) * width > limits.CELLS:
+        raise refusal(
+            roster.table.grid.name,
+            f"{len(roster.projects):,} projects by {width:,} periods, resources, fuzzy fields and alpha "
+            f"cases is past the limit of {limits.CELLS:,} numbers. Use fewer of either.",
+        )
 
 
 def _resolve_frontier(draft: Draft, findings: Findings) -> None:
