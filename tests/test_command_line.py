@@ -282,6 +282,8 @@ def test_ctrl_c_leaves_no_solver_process_or_temporary_file(command, solver, tmp_
         "env": os.environ | {"TMPDIR": str(scratch)},
         "stderr": subprocess.PIPE,
         "start_new_session": True,
+        # A test run started in the background ignores Ctrl-C, and its children would too.
+        "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     }
     with subprocess.Popen([*COMMAND, command, path, "-o", out], text=True, **options) as process:
         if solver == "CBC":
