@@ -5,6 +5,7 @@ from __future__ import annotations
 import webbrowser
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from capbudget_addin.help_page import write_help
 from capbudget_addin.input_sheets import add_input_sheets
 from capbudget_core.errors import CapbudgetError, InputError, describe
 from capbudget_core.examples import STARTER, write_example
+from capbudget_core.problem import Problem
 from capbudget_core.report.blocks import SheetName
 from capbudget_core.report.sheets import result_sheets
 from capbudget_core.report.summary import faults_sheet
@@ -79,6 +81,12 @@ def _reporting_faults(book: xw.Book) -> Iterator[None]:
         ) from error
 
 
+def _read(book: xw.Book, method: str | None = None) -> Problem:
+    _progress(book.app, "reading")
+    with _reporting_faults(book):
+        return read_problem(read_book(book), method)
+
+
 def _new(app: xw.App, example: str) -> None:
     """Saved at once, under a name that is free, so that nothing of the user's is overwritten."""
     name = example or STARTER
@@ -104,8 +112,7 @@ def _add(app: xw.App, _: str) -> str:
 
 def _check(app: xw.App, _: str) -> str:
     book = _book(app)
-    with _reporting_faults(book):
-        problem = read_problem(read_book(book))
+    problem = _read(book)
     if SheetName.FAULTS in our_tabs(book).values():
         with _writing(book):
             write_sheets(book, [], stale=lambda name: name is SheetName.FAULTS)
@@ -114,18 +121,21 @@ def _check(app: xw.App, _: str) -> str:
     return "\n\n".join([all_clear(problem), *warnings[:_MOST_WARNINGS], *more])
 
 
+def _progress(app: xw.App, message: str) -> None:
+    with suppress(Exception):  # Excel refuses calls while the user edits a cell; the solve must go on.
+        app.status_bar = f"{TITLE}: {message}"
+
+
 def _solve(app: xw.App, method: str, explain: bool = False) -> str | None:
     book = _book(app)
     check_unprotected(book)
+    return _answer(book, _read(book, method or None), explain)
 
-    def progress(message: str) -> None:
-        with suppress(Exception):  # Excel refuses calls while the user edits a cell; the solve must go on.
-            app.status_bar = f"{TITLE}: {message}"
 
-    progress("reading")
+def _answer(book: xw.Book, problem: Problem, explain: bool) -> str | None:
+    progress = partial(_progress, book.app)
+    progress("solving")
     with _reporting_faults(book):
-        problem = read_problem(read_book(book), method or None)
-        progress("solving")
         study = run_study(problem, explain, progress)
     sheets = result_sheets(study)
     if study.result.status is Status.UNKNOWN:
@@ -137,10 +147,11 @@ def _solve(app: xw.App, method: str, explain: bool = False) -> str | None:
 
 def _scenarios(app: xw.App, _: str) -> str | None:
     book = _book(app)
-    with _reporting_faults(book):
-        if not read_problem(read_book(book)).scenarios:
-            return "There are no scenarios yet. List them on the Scenarios sheet; Add input sheets makes it."
-    message = _solve(app, "")
+    problem = _read(book)
+    if not problem.scenarios:
+        return "There are no scenarios yet. List them on the Scenarios sheet; Add input sheets makes it."
+    check_unprotected(book)
+    message = _answer(book, problem, explain=False)
     book.sheets[next(tab for tab, name in our_tabs(book).items() if name is SheetName.SCENARIOS)].activate()
     return message
 
