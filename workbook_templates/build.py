@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from capbudget_core.errors import column_letters
-from capbudget_core.report.page import GREY, LINE_POINTS, NAVY, Style
+from capbudget_core.report.page import GREY, HEADER, LINE_POINTS, NAVY, Style
 from capbudget_core.report.sizing import line_count, text_width
 from capbudget_core.report.xlsx_writer import Workbook
 from capbudget_core.workbook import guide, schema
@@ -88,7 +88,7 @@ def _input_sheet(workbook: Workbook, declared: schema.Sheet, rows: Rows) -> None
         code = _number_format(column, [v for v, rate in zip(values, is_rate, strict=True) if not rate])
         style = Style(number_format=code, align="right" if numeric else "left", ruled=True)
         sheet.set_column(number, number, widths[number], workbook.format(replace(style, ruled=False)))
-        heading = workbook.format(Style(bold=True, colour="#FFFFFF", fill=NAVY, align=style.align))
+        heading = workbook.format(replace(HEADER, align=style.align))
         described.append({"header": header, "header_format": heading})
         for row, value in enumerate(values, 1):
             own, look = column, style

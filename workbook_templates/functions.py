@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 import numpy as np
 from openpyxl.utils.cell import range_boundaries
 
 from capbudget_addin import udfs
 from capbudget_addin.declaration import DECLARED
-from capbudget_core.report.page import NAVY, Style
+from capbudget_core.report.page import HEADER, Style
 from capbudget_core.report.xlsx_writer import Workbook
 from capbudget_core.workbook.blank import Rows
 
@@ -42,8 +43,6 @@ FORMULAS = (
     "CASHFLUCTUATION(C2:C5)",
     "BESTPORTFOLIO(B9:B11,C9:D11,C12:D12)",
 )
-_HEADER = Style(bold=True, colour="#FFFFFF", fill=NAVY, align="right")
-_LABEL = Style(bold=True, colour="#FFFFFF", fill=NAVY)
 
 
 def _argument(text: str) -> object:
@@ -65,7 +64,7 @@ def add_functions_sheet(workbook: Workbook) -> None:
                 ruled=True,
             )
             if isinstance(row[1], str):
-                style = _HEADER if 0 < column < 5 else _LABEL
+                style = replace(HEADER, align="right") if 0 < column < 5 else HEADER
             sheet.write(number, column, cell, workbook.format(style))
     number = len(INPUTS) + 2
     for formula in FORMULAS:

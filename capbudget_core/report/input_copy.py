@@ -10,15 +10,13 @@ from datetime import date, time, timedelta
 
 from capbudget_core.options import Method
 from capbudget_core.problem import Problem, Settings
-from capbudget_core.report.page import NAVY, Style
+from capbudget_core.report.page import HEADER, Style
 from capbudget_core.report.sizing import text_width
 from capbudget_core.report.xlsx_writer import Workbook
 from capbudget_core.workbook import cells, layout, numerals, schema
 from capbudget_core.workbook.grid import Cell, Grid, Percent
 from capbudget_core.workbook.read_settings import setting_rows
 from capbudget_core.workbook.table import Findings, Table
-
-_HEADER = Style(bold=True, colour="#FFFFFF", fill=NAVY)
 
 
 def add_inputs(workbook: Workbook, problem: Problem) -> None:
@@ -74,7 +72,7 @@ def _add(workbook: Workbook, grid: Grid, header: int) -> None:
         if type(cell) is float and row != header and math.isfinite(cell):
             sheet.write_number(row - 1, column - 1, cell)
             continue
-        style = _HEADER if row == header else Style()
+        style = HEADER if row == header else Style()
         if isinstance(cell, bool):
             sheet.write_boolean(row - 1, column - 1, cell, workbook.format(style))
         elif isinstance(cell, float) and math.isfinite(cell):

@@ -17,7 +17,17 @@ from capbudget_core.report.blocks import (
     Sheet,
     Table,
 )
-from capbudget_core.report.page import GREY, LINE_POINTS, NAVY, Area, Page, PlacedChart, Style, numbers_in
+from capbudget_core.report.page import (
+    GREY,
+    HEADER,
+    LINE_POINTS,
+    NAVY,
+    Area,
+    Page,
+    PlacedChart,
+    Style,
+    numbers_in,
+)
 from capbudget_core.report.sizing import WIDEST_TEXT, column_widths, line_count, number_format, text_width
 
 _NARROWEST_PAGE, _TALLEST_ROW = 100, 409
@@ -109,7 +119,7 @@ class _Writer:
             align = {Format.TEXT: "left", Format.FLAG: "center"}.get(column.format, "right")
             code = number_format(column.format, values)
             style = Style(number_format=code, align=align, wrap=column.format is Format.TEXT, ruled=True)
-            runs.append((top, top, Style(11, True, "#FFFFFF", NAVY, align=align, wrap=True), position + 1))
+            runs.append((top, top, replace(HEADER, align=align, wrap=True), position + 1))
             row = top + 1
             for tone, cells in itertools.groupby(map(column.tones.get, values[: len(table.rows)])):
                 count = len(list(cells))

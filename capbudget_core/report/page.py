@@ -44,6 +44,9 @@ class Style:
         return replace(self, colour=_TONES[tone][0], fill=_TONES[tone][1]) if tone else self
 
 
+HEADER = Style(bold=True, colour="#FFFFFF", fill=NAVY)
+
+
 @dataclass(frozen=True)
 class Area:
     """Rows and columns count from 1, and both ends are included."""

@@ -31,13 +31,6 @@ class Findings:
     def warn(self, place: Place, message: str) -> None:
         self.warnings.append(f"{place}: {message}")
 
-    def attempt(self, place: Place, read: Callable[[], T]) -> T | None:
-        try:
-            return read()
-        except ValueError as error:
-            self.fault(place, str(error))
-            return None
-
     @cached_property
     def marks(self) -> set[str]:
         """The decimal marks that the workbook's numbers-as-text show."""
