@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from capbudget_core.reading.sheets.schema import MARK
 from capbudget_core.report.blocks import (
@@ -184,11 +185,8 @@ class _Writer:
             ]
             row = top + 1
             for (tone, money), cells in itertools.groupby(zip(tones, monies, strict=True)):
-                count, look = (
-                    len(list(cells)),
-                    replace(style, number_format=codes[money], bold=tone is Tone.TOTAL),
-                )
-                runs.append((row, row + count - 1, look.toned(tone), position + 1))
+                count = len(list(cells))
+                runs.append((row, row + count - 1, _cell_style(style, codes[money], tone), position + 1))
                 row += count
             if style.wrap:
                 room = page.widths[position] - 2
@@ -223,6 +221,11 @@ class _Writer:
         is_one_table = len(self.corners) == 1 and not self.half
         page.header_row = next(iter(self.corners.values()))[0] if is_one_table else None
         return page
+
+
+@lru_cache(maxsize=256)
+def _cell_style(style: Style, code: str, tone: Tone | None) -> Style:
+    return replace(style, number_format=code, bold=tone is Tone.TOTAL).toned(tone)
 
 
 def _axis_format(table: Table, columns: range, rows: int | None = None) -> str:

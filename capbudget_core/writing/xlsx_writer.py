@@ -11,7 +11,7 @@ import xlsxwriter
 from capbudget_core.errors import Place
 from capbudget_core.report.blocks import NUMBER, ChartKind
 from capbudget_core.writing.page import ALERT, GREY, NAVY, RULE, Area, Page, PlacedChart, Style
-from capbudget_core.writing.quick_sheet import QuickSheet
+from capbudget_core.writing.quick_sheet import QuickSheet, numbered
 
 _CHART_TYPES = {
     ChartKind.BARS: {"type": "bar"},
@@ -49,7 +49,7 @@ class Workbook:
             options |= {"font_color": style.colour} if style.colour else {}
             options |= {"bg_color": style.fill} if style.fill else {}
             options |= {"bottom": 1, "bottom_color": RULE} if style.ruled else {}
-            self._formats[style] = self.book.add_format(options)
+            self._formats[style] = numbered(self.book.add_format(options))
         return self._formats[style]
 
     def add_sheet(self, name: str, widths: Iterable[float], landscape: bool, is_plain: bool = False) -> Any:
@@ -75,7 +75,7 @@ class Workbook:
             sheet.write_string(row, column, text, look)
 
     def add_page(self, name: str, page: Page) -> None:
-        sheet = self.add_sheet(name, page.widths, page.landscape, is_plain=True)
+        sheet = self.add_sheet(name, page.widths, page.landscape, is_plain=not page.charts)
         sheet.hide_gridlines(2)
         sheet.set_tab_color(NAVY)
         for area in page.merges:
