@@ -19,7 +19,6 @@ from capbudget_core.reading.formats.grid import Grid, Sheets, Source
 from capbudget_core.reading.formats.opening import opened
 from capbudget_core.reading.meaning.roles import LINK_ROLES
 from capbudget_core.reading.own.questions import UnansweredError, command_so_far, named, which_budget
-from capbudget_core.reading.own.workbook import own_sheets
 from capbudget_core.reading.sheets import schema
 from capbudget_core.reading.sheets.budgets import Costs, UnplacedError, put_budgets
 from capbudget_core.reading.sheets.editing import Grids, findings_for, has_rows, ours_among, setting_cell
@@ -152,6 +151,8 @@ def _standard(
 
 
 def _own(source: Source, read: list[Grid], chosen: Choices, method: str | None, book: str) -> LoadedProblem:
+    from capbudget_core.reading.own.workbook import own_sheets
+
     grids = with_choices(ours_among(read), chosen)
     cell, place = setting_cell(grids.get(schema.SETTINGS), schema.PROJECTS_SHEET)
     wanted = cells.shown(cell) or (grids[schema.PROJECTS].name if has_rows(grids, schema.PROJECTS) else "")

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from capbudget_core.analysis.explanation import Explanation
 from capbudget_core.analysis.study import Study
 from capbudget_core.methods.result import Result
 from capbudget_core.plan.options import Method
@@ -15,23 +14,21 @@ from capbudget_core.report.as_read import MOST_LISTED, as_read_sheet
 from capbudget_core.report.audit import audit
 from capbudget_core.report.blocks import Heading, Paragraph, Sheet
 from capbudget_core.report.cash_sheet import cash_sheet
-from capbudget_core.report.compare_sheet import compare_sheet
 from capbudget_core.report.earlier import Earlier
-from capbudget_core.report.frontier_sheet import frontier_sheet
 from capbudget_core.report.goal_sheets import deviations_sheet
 from capbudget_core.report.portfolio_sheets import portfolio_sheet
 from capbudget_core.report.resource_sheet import resource_sheet
 from capbudget_core.report.scenario_sheet import scenario_sheet
 from capbudget_core.report.schedule_sheet import schedule_sheet
-from capbudget_core.report.stress_sheet import stress_sheet
 from capbudget_core.report.summary import summary_sheet
-from capbudget_core.report.why_sheet import why_sheet
 
 
 def result_sheets(study: Study, earlier: Earlier | None = None) -> list[Sheet]:
     sheets = [summary_sheet(study, earlier), *_method_sheets(study.result)]
     if study.explanation:
-        sheets += _reason_sheets(study.result, study.explanation)
+        from capbudget_core.report.reason_sheets import reason_sheets
+
+        sheets += reason_sheets(study.result, study.explanation)
     if study.scenarios:
         sheets.append(scenario_sheet(study))
     return [*sheets, _with_audit(as_read_sheet(study.result.problem, study.result.chosen), study)]
@@ -57,10 +54,3 @@ def _method_sheets(result: Result) -> Iterator[Sheet]:
         yield deviations_sheet(result)
     if chosen is not None and method is Method.STABLE_CASH_FLOW:
         yield cash_sheet(result, chosen)
-
-
-def _reason_sheets(result: Result, explanation: Explanation) -> Iterator[Sheet]:
-    yield why_sheet(result, explanation)
-    yield frontier_sheet(result, explanation.frontier)
-    yield compare_sheet(result, explanation.comparison)
-    yield stress_sheet(result, explanation.stress)

@@ -223,7 +223,9 @@ class _SheetReader:
     def end(self, tag: str) -> None:
         if ":" in tag:
             tag = local(tag)
-        if tag == "c":
+        if tag == "v":
+            self.text.open = False
+        elif tag == "c":
             content = self.text.take()
             if self.inline or self.stored:
                 content = self._either(content)

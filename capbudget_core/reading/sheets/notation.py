@@ -10,7 +10,6 @@ import numpy as np
 from capbudget_core.errors import Place
 from capbudget_core.plan import fuzzy
 from capbudget_core.plan.fuzzy import Array, Flags
-from capbudget_core.reading.formats import limits
 from capbudget_core.reading.formats.grid import Scaled
 from capbudget_core.reading.tables import cells, kinds, units
 from capbudget_core.reading.tables.findings import Findings
@@ -72,7 +71,7 @@ def column_corners(
     plain, spelt_out = np.full(len(rows), np.nan), np.zeros(len(rows), dtype=bool)
     for position, row in enumerate(rows):
         cell = table.cell(row, column)
-        if kind is kinds.ESTIMATE and type(cell) is float and abs(cell) <= limits.MAGNITUDE:
+        if cells.is_plain_estimate(cell, kind):
             plain[position] = cell
         elif cell is not None and (found := table.numbers(row, column, kind, unit)):
             corners[:, position], spelt_out[position] = fuzzy.trapezoid(found), isinstance(found[0], Scaled)

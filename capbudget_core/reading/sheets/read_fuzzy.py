@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from itertools import pairwise
 
+import numpy as np
+
 from capbudget_core.plan import fuzzy
 from capbudget_core.plan.fuzzy import Array
 from capbudget_core.plan.measures import NPV, derived_names
@@ -134,6 +136,10 @@ def _slot(table: Table, row: int, measures: Measures) -> Slot | None:
 
 
 def _corners(table: Table, row: int, kind: kinds.Number, unit: Unit) -> Array | None:
+    typed = table.cells_in(row, map(table.number_of, schema.CORNERS))
+    plain = [cell for cell in typed if cells.is_plain_estimate(cell, kind)]
+    if len(plain) == len(typed) and plain == sorted(plain):
+        return np.array(plain)
     given = [column for column in schema.CORNERS if table.cell(row, column) is not None]
     found = [table.numbers(row, column, kind, unit) for column in given]
     if len(given) == 1 and found[0] and len(found[0]) > 1:

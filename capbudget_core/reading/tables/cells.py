@@ -7,11 +7,12 @@ import math
 import re
 from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
+from typing import TypeGuard
 
 from capbudget_core.reading.formats import limits
 from capbudget_core.reading.formats.grid import Cell, Percent, Scaled, Unusable
 from capbudget_core.reading.tables import numerals
-from capbudget_core.reading.tables.kinds import Choice, Number, loose_key
+from capbudget_core.reading.tables.kinds import ESTIMATE, Choice, Number, loose_key
 from capbudget_core.wording import choices, name_key, nearest, tidy
 
 # A rate shown with a percent sign is believed up to here; 10 in a percent cell is still a slip.
@@ -88,6 +89,11 @@ def numbers(
     for value in found:
         check(value, kind)
     return found
+
+
+def is_plain_estimate(cell: Cell, kind: Number) -> TypeGuard[float]:
+    """Whether `numbers` would give it back as it is. Most cells are such, and can skip its checks."""
+    return type(cell) is float and kind is ESTIMATE and abs(cell) <= limits.MAGNITUDE
 
 
 def check(value: float, kind: Number) -> None:

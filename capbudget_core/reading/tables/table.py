@@ -105,19 +105,25 @@ class Table:
             return self._covered[row, number]
         return self.grid.get(row, number)
 
+    def cells_in(self, row: int, columns: Iterable[int]) -> list[Cell]:
+        if self._covered:
+            return [self.cell(row, column) for column in columns]
+        return list(map(self.grid.rows[row].get, columns))
+
     def fault(self, row: int, column: Column | int, message: str) -> None:
         self.findings.fault(self.place(row, column), message)
 
     def filled(self, row: int, column: Column) -> bool:
         """Whether the cell holds anything. A blank in a required column is a fault."""
-        if self.cell(row, column) is None and column.required:
+        is_filled = self.cell(row, column) is not None
+        if column.required and not is_filled:
             self.fault(row, column, f'"{column.name}" is blank. {column.hint} Fill it in, or clear the row.')
-        return self.cell(row, column) is not None
+        return is_filled
 
     def text(self, row: int, column: Column) -> str:
-        if not self.filled(row, column):
-            return ""
-        return self.read(row, column, cells.text) or ""
+        if isinstance(cell := self.cell(row, column), str):
+            return cells.text(cell)
+        return (self.read(row, column, cells.text) or "") if self.filled(row, column) else ""
 
     def read(self, row: int, column: Column | int, parse: Callable[[Cell], T]) -> T | None:
         """The parsed cell; None if it is blank or faulty."""
