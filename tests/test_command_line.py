@@ -17,7 +17,7 @@ from books import CASES, COMMAND, RULES_HEADER, audit_errors, hard, save, settin
 from capbudget_core.clock import Clock
 from capbudget_core.errors import SolverError
 from capbudget_core.plan.options import Solver
-from capbudget_core.solving import engines, heuristics, search
+from capbudget_core.solving import dive, engines, heuristics, search
 from capbudget_core.solving.outcome import Outcome, Status
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")
@@ -163,24 +163,29 @@ def test_one_core_and_many_give_the_same_portfolios(monkeypatch):
     assert found[0] == found[1] and found[0]["status"] == "optimal"
 
 
-def test_highs_takes_over_when_cbc_does_not_start(monkeypatch):
-    monkeypatch.setattr(engines, "cbc_path", lambda: "no-such-solver")
+@pytest.fixture
+def unaided(monkeypatch):
+    """A small book needs no solver unless the beams and the dive are off."""
     monkeypatch.setattr(heuristics, "QUICK_BEAMS", ())
+    monkeypatch.setattr(dive, "_DEEPEST", 0)
+
+
+def test_highs_takes_over_when_cbc_does_not_start(unaided, monkeypatch):
+    monkeypatch.setattr(engines, "cbc_path", lambda: "no-such-solver")
     found = solve(small(Settings=settings(Solver="CBC")))
     assert (found.value, found.warnings) == (4700, ["CBC could not run, so HiGHS was used in its place."])
 
 
-def test_no_working_solver_is_exit_3(cli, book, monkeypatch):
+def test_no_working_solver_is_exit_3(unaided, cli, book, monkeypatch):
     def broken(*_):
         raise SolverError("it is gone")
 
     monkeypatch.setattr(engines, "ENGINES", dict.fromkeys(engines.ENGINES, broken))
-    monkeypatch.setattr(heuristics, "QUICK_BEAMS", ())
     ran = cli("solve", book)
     assert ran.code == 3 and "No solver could run" in ran.err
 
 
-def test_a_solver_that_calls_a_broken_portfolio_optimal_is_not_believed(monkeypatch):
+def test_a_solver_that_calls_a_broken_portfolio_optimal_is_not_believed(unaided, monkeypatch):
     honest, lies = engines.ENGINES[Solver.CBC], []
 
     def lying_once(program, request, clock):
@@ -188,14 +193,12 @@ def test_a_solver_that_calls_a_broken_portfolio_optimal_is_not_believed(monkeypa
         return lies[0] if len(lies) == 1 else honest(program, request, clock)
 
     monkeypatch.setitem(engines.ENGINES, Solver.CBC, lying_once)
-    monkeypatch.setattr(heuristics, "QUICK_BEAMS", ())
     assert solve(small()).selected == ["P2", "P3"] and lies
 
 
 @pytest.mark.parametrize("claim", ["nothing better", "no portfolio"])
-def test_a_solvers_false_proof_is_caught_where_few_choices_are_open(claim, monkeypatch):
+def test_a_solvers_false_proof_is_caught_where_few_choices_are_open(unaided, claim, monkeypatch):
     monkeypatch.setitem(engines.ENGINES, Solver.CBC, lambda *_: engines.Answer(None, True))
-    monkeypatch.setattr(heuristics, "QUICK_BEAMS", ())
     book = small() if claim == "nothing better" else small(Rules=[RULES_HEADER, ["Exactly", "All", 2]])
     assert solve(book).selected == ["P2", "P3"]
 

@@ -12,7 +12,6 @@ from capbudget_core.analysis.compare import breaches
 from capbudget_core.analysis.conflict import find_conflict
 from capbudget_core.clock import Clock
 from capbudget_core.methods.result import Conflict, Result
-from capbudget_core.plan.problem import ProjectStatus
 from capbudget_core.plan.schedule import Schedule
 from capbudget_core.solving.outcome import Outcome, Status
 from capbudget_core.solving.portfolio import PortfolioModel
@@ -47,7 +46,7 @@ class Wait:
 
 
 def why(result: Result, schedule: Schedule, clock: Clock) -> list[Reversal]:
-    optional = np.flatnonzero(result.problem.having(ProjectStatus.OPTIONAL)).tolist()
+    optional = np.flatnonzero(result.problem.optional).tolist()
     return clock.each("Reversing each decision", [partial(_reverse, result, schedule, i) for i in optional])
 
 

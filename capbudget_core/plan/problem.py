@@ -190,6 +190,10 @@ class Problem:
         return self.having(ProjectStatus.OPTIONAL, ProjectStatus.MUST)
 
     @cached_property
+    def optional(self) -> Flags:
+        return self.having(ProjectStatus.OPTIONAL)
+
+    @cached_property
     def existing(self) -> Flags:
         return self.having(ProjectStatus.EXISTING)
 
@@ -213,7 +217,8 @@ class Problem:
     @cached_property
     def rigid(self) -> Problem:
         """The same, with every project whole and now or not at all."""
-        return replace(self, projects=tuple(replace(p, freedom=RIGID) for p in self.projects), scenarios=())
+        projects = tuple(p if p.freedom is RIGID else replace(p, freedom=RIGID) for p in self.projects)
+        return replace(self, projects=projects, scenarios=())
 
     @cached_property
     def starts(self) -> Indices:

@@ -106,7 +106,7 @@ class Tables:
     def misses(self, study: Study) -> Iterator[Piece]:
         """With Explain, by what forcing each in would lose. Otherwise by value for the money."""
         problem, typed = self.problem, [own.as_typed for own in self.contributions]
-        left_out = problem.having(ProjectStatus.OPTIONAL) & ~self.schedule.funded & (typed[-1] > 0)
+        left_out = problem.optional & ~self.schedule.funded & (typed[-1] > 0)
         reversals = study.explanation.reversals if study.explanation else ()
         losses = {r.project: r.value_lost for r in reversals if not r.selected and r.value_lost is not None}
         if losses and problem.settings.method.maximises_value:

@@ -51,7 +51,8 @@ def beam_search(relaxed: Relaxation, groups: Indices, beam: Beam, clock: Clock) 
         log_odds = (regret * (2 * point - 1))[options]
     core = np.argsort(regret, kind="stable")[: beam.core]
     regrets = regret[core][regret[core] > 1e-9 * np.abs(program.gain).max()]
-    temperature = float(np.quantile(regrets, 0.2)) * beam.warmth if len(regrets) else 1.0
+    ranks = np.arange(len(regrets))
+    temperature = float(np.interp(0.2 * ranks[-1], ranks, regrets)) * beam.warmth if len(regrets) else 1.0
     size = _of(program.by_column(np.abs(charges)), options).max(axis=1) * (regret + 3 * temperature)
     core = core[np.argsort(-size[core], kind="stable")]
     if has_starts:
@@ -151,22 +152,25 @@ class _Search:
         """The option taken at each step, or -1 for none."""
         # A state is a column: what is left of each row, then its log odds, then its worth.
         states, rows = np.append(self.room, [0.0, 0.0])[:, None], len(self.room)
-        moves = np.concatenate([-self.uses, self.log_odds[..., None], gain[..., None]], axis=2)[..., None]
+        moves = np.concatenate([-self.uses, self.log_odds[..., None], gain[..., None]], axis=2)
+        # By step, row and option, the first of which is to take none.
+        moves = np.concatenate([np.zeros_like(moves[:, :1]), moves], axis=1).transpose(0, 2, 1)[..., None]
         floor, centre = self.floor[..., None], self.whiten @ self.expected[..., None]
-        trail = []
+        halves, trail = np.full(self.forecast, 0.5), []
         for step, real in enumerate(np.isfinite(self.log_odds).sum(axis=1).tolist()):
             if not clock.left:
                 return None
             count = states.shape[1]
-            states = np.concatenate([states, *(states + move for move in moves[step, :real])], axis=1)
-            kept = (states[:rows] >= floor[step]).all(axis=0).nonzero()[0]
+            states = (states[:, None] + moves[step, :, : real + 1]).reshape(rows + 2, -1)
+            kept = np.logical_and.reduce(states[:rows] >= floor[step]).nonzero()[0]
             if not len(kept):
                 return None
             if len(kept) > width:
                 misfit = self.whiten[step] @ states[: self.forecast]
                 misfit -= centre[step]
                 np.minimum(misfit[self.priced :], 0, out=misfit[self.priced :])
-                score = np.einsum("ij,ij->j", misfit, misfit) / 2 - states[rows]
+                misfit *= misfit
+                score = halves @ misfit - states[rows]
                 kept = kept[score[kept].argpartition(width)[:width]]
             states = states.take(kept, axis=1)
             trail.append((kept, count))

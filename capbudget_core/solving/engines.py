@@ -1,11 +1,11 @@
-"""The one file that calls a solver: CBC or HiGHS through PuLP, and HiGHS for linear relaxations."""
+"""The integer solvers: CBC or HiGHS, through PuLP."""
 
 from __future__ import annotations
 
 import math
 import re
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -16,15 +16,10 @@ from capbudget_core.clock import Clock
 from capbudget_core.errors import SolverError
 from capbudget_core.plan.fuzzy import Array
 from capbudget_core.plan.options import Solver
-from capbudget_core.solving.linear import Linear
 from capbudget_core.solving.process import run_solver
 from capbudget_core.solving.program import Program
-from capbudget_core.solving.relaxation import Relaxation
 from capbudget_core.solving.resolution import RESOLUTION
 
-# Solvers' tolerances are absolute, so every objective is scaled to this largest weight. It is not round,
-# because CBC takes round weights on continuous variables for a step that every gain must be a multiple of.
-_OBJECTIVE_SIZE = math.pi * 3e4
 _CBC_OPTIONS = "-preprocess off -scaling off -integerTolerance 1e-9 -primalTolerance 1e-8 -timeMode elapsed"
 # With fewer budgets than this, cuts are strong, and a try without them gets a tenth of its work.
 _MANY_BUDGETS = 3
@@ -77,80 +72,11 @@ def cuts_are_strong(program: Program) -> bool:
     return bool(program.broad.sum() < _MANY_BUDGETS)
 
 
-def _scale(program: Program) -> float:
-    return _OBJECTIVE_SIZE / (float(np.abs(program.gain).max(initial=0)) or _OBJECTIVE_SIZE)
-
-
-def _linear_program(program: Program, **options: float) -> Any:
-    import highspy
-
-    highs = highspy.Highs()
-    for option in {"output_flag": False, "presolve": "off", "threads": 1, **options}.items():
-        highs.setOptionValue(*option)
-    highs.addCols(len(program.gain), -program.gain, program.lower, program.upper, 0, [], [], [])
-    rows, matrix = len(program.limit), (program.starts[:-1], program.column, program.weight)
-    highs.addRows(rows, np.full(rows, -np.inf), program.limit, len(program.weight), *matrix)
-    return highs
-
-
-def vertex(program: Program, aims: Sequence[Linear]) -> Array | None:
-    """A point of the linear program that maximises each aim among the best for those before it."""
-    largest = np.zeros(len(program.limit))
-    np.maximum.at(largest, program.row, np.abs(program.weight))
-    unit = 2.0 ** np.ceil(np.log2(np.where(largest > 0, largest, 1)))
-    scaled = replace(program, weight=program.weight / unit[program.row], limit=program.limit / unit)
-    try:
-        highs = _linear_program(scaled, primal_feasibility_tolerance=1e-10, dual_feasibility_tolerance=1e-10)
-    except ImportError as error:
-        raise SolverError(
-            "Shares need the package highspy, which does not load. Install capbudget again."
-        ) from error
-    columns = np.arange(len(program.gain))
-    for aim in aims:
-        gain = np.zeros(len(columns))
-        gain[aim.index] = aim.weight / (np.abs(aim.weight).max(initial=0) or 1)
-        highs.changeColsCost(len(columns), columns, -gain)
-        highs.run()
-        if highs.getModelStatus().name != "kOptimal":
-            return None
-        found = highs.getSolution()
-        point, totals = np.array(found.col_value), np.array(found.row_value)
-        # Whatever has a price stays where it is, which keeps to the best points with no tolerance to choose.
-        for column in np.flatnonzero(np.abs(found.col_dual) > 1e-9).tolist():
-            highs.changeColBounds(column, point[column], point[column])
-        for row in np.flatnonzero(np.abs(found.row_dual) > 1e-9).tolist():
-            highs.changeRowBounds(row, totals[row], totals[row])
-    return point
-
-
-def relax(program: Program, clock: Clock) -> Relaxation | None:
-    """The linear relaxation, or None if not even parts of projects fit."""
-    unpriced = Relaxation.priced(program, (program.gain > 0).astype(float), np.zeros(len(program.limit)))
-    if not len(program.limit):
-        return unpriced
-    try:
-        import highspy
-    except ImportError:
-        return unpriced
-    scale = _scale(program) / 100
-    highs = _linear_program(replace(program, gain=scale * program.gain), time_limit=clock.left)
-    highs.run()
-    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-        _, has_ray, ray = highs.getDualRay()
-        idle = replace(program, gain=np.zeros_like(program.gain), offset=0.0)
-        # A ray proves it: with nothing to gain, a bound below zero leaves no point at all.
-        return None if has_ray and Relaxation.priced(idle, unpriced.point, -ray).bound < 0 else unpriced
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return unpriced
-    solution = highs.getSolution()
-    return Relaxation.priced(program, np.array(solution.col_value), -np.array(solution.row_dual) / scale)
-
-
 def solve(program: Program, request: Request, solver: Solver, clock: Clock) -> Answer:
     """Ask the chosen solver, and the other if that one fails. Auto leaves the cuts to HiGHS."""
     if solver is Solver.AUTO:
         solver = Solver.HIGHS if request.effort.cuts else Solver.CBC
-    scale = _scale(program)
+    scale = program.objective_scale
     scaled = replace(program, gain=program.gain * scale, offset=0.0)
     cutoff = (request.cutoff - program.offset) * scale
     asked = replace(request, cutoff=cutoff, increment=request.increment * scale)

@@ -13,8 +13,7 @@ from capbudget_core.plan.measures import VALUE
 from capbudget_core.plan.problem import Goal, Problem, ProjectStatus, Resource, RuleKind
 from capbudget_core.solving.linear import Linear
 from capbudget_core.solving.model import ROUNDING, Model, Source
-from capbudget_core.solving.rules import add_rule
-from capbudget_core.solving.variables import Variables
+from capbudget_core.solving.rules import rules_of
 from capbudget_core.wording import amount
 
 
@@ -22,8 +21,8 @@ class PortfolioModel(Model):
     """The schedules that are allowed in `case`, valued in `valued_in` (by default the same case)."""
 
     def __init__(self, problem: Problem, case: Case | None = None, valued_in: Case | None = None) -> None:
-        listed = enumerate(problem.projects) if problem.is_flexible else ()
-        super().__init__(Variables(len(problem.projects), {n: p.freedom for n, p in listed}))
+        rules = rules_of(problem)
+        super().__init__(rules.variables)
         self.problem = problem
         self.case = case or point_case(problem)
         self.valued_in = valued_in or self.case
@@ -37,12 +36,8 @@ class PortfolioModel(Model):
             if not math.isnan(limit.minimum):
                 source = Source(resource.place, f"{resource.label} must reach {amount(limit.minimum)}")
                 self.at_least(self.variables.total(limit.contribution), limit.minimum, source)
-        synergies = []
-        for rule in problem.rules:
-            if rule.kind is RuleKind.SYNERGY:
-                synergies.append(rule.value * self.all_of(rule.projects))
-            else:
-                add_rule(self, problem, rule)
+        self.rows += rules.rows
+        synergies = [r.value * self.all_of(r.projects) for r in problem.rules if r.kind is RuleKind.SYNERGY]
         self.value = Linear.sum([self.variables.total(self.valued_in.value), *synergies])
 
     def total(self, goal: Goal) -> Linear:
@@ -95,7 +90,8 @@ class PortfolioModel(Model):
         return twin, needs[0] if len(needs) == 1 else twin.greatest(needs)
 
     def _add_statuses(self) -> None:
-        for index, project in enumerate(self.problem.projects):
+        for index in np.flatnonzero(~self.problem.optional).tolist():
+            project = self.problem.projects[index]
             if project.status is ProjectStatus.EXISTING:
                 self.fix(index, False)
             elif project.status is ProjectStatus.MUST:

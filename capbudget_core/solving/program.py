@@ -22,6 +22,9 @@ GRID = 2.0**19
 # Shares would grow into that room and overstate every portfolio, so a model with any has no margin.
 MARGIN = 7.3e-7
 _UNITS = 2.0**14
+# Solvers' tolerances are absolute, so every objective is scaled to this largest weight. It is not round,
+# because CBC takes round weights on continuous variables for a step that every gain must be a multiple of.
+_OBJECTIVE_SIZE = np.pi * 3e4
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +89,16 @@ class Program:
     def broad(self) -> Flags:
         """The rows that are budgets rather than rules about a few projects."""
         return np.diff(self.starts) > 5
+
+    @property
+    def objective_scale(self) -> float:
+        """What to multiply the gains by for a solver."""
+        return _OBJECTIVE_SIZE / (float(np.abs(self.gain).max(initial=0)) or _OBJECTIVE_SIZE)
+
+    def with_fixed(self, column: int, value: float) -> Program:
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[column] = upper[column] = value
+        return replace(self, lower=lower, upper=upper)
 
     def _extreme_totals(self, if_positive: Array, if_negative: Array) -> Array:
         ends = np.where(self.weight > 0, if_positive[self.column], if_negative[self.column])

@@ -2,15 +2,33 @@
 
 from __future__ import annotations
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from capbudget_core.plan.problem import Problem, Rule, RuleKind
 from capbudget_core.solving.linear import Linear
 from capbudget_core.solving.model import Model, Source
+from capbudget_core.solving.variables import Variables
 from capbudget_core.wording import amount, counted, listing
 
+_MODELS: WeakKeyDictionary[Problem, Model] = WeakKeyDictionary()
 
-def add_rule(model: Model, problem: Problem, rule: Rule) -> None:
+
+def rules_of(problem: Problem) -> Model:
+    """The variables, under these rules alone. It is shared by all the problem's cases, so never change it."""
+    model = _MODELS.get(problem)
+    if model is None:
+        listed = enumerate(problem.projects) if problem.is_flexible else ()
+        model = Model(Variables(len(problem.projects), {n: p.freedom for n, p in listed}))
+        for rule in problem.rules:
+            if rule.kind is not RuleKind.SYNERGY:
+                _add_rule(model, problem, rule)
+        _MODELS[problem] = model
+    return model
+
+
+def _add_rule(model: Model, problem: Problem, rule: Rule) -> None:
     source, variables = Source(rule.place, _rule_text(problem, rule)), model.variables
     if rule.kind in (RuleKind.AT_MOST, RuleKind.EXACTLY):
         model.at_most(variables.funded(*rule.projects), rule.value, source)

@@ -73,7 +73,7 @@ def maximise(
         return incumbent.outcome(True)
     incumbent.bound = root.relaxed.bound
     incumbent.leave_out((root.full.lower == 0) & (root.full.upper == 0))
-    heuristics.quick_look(incumbent, root, clock)
+    root = heuristics.quick_look(incumbent, root, clock)
     return incumbent.outcome(incumbent.is_proven or _prove(Proof(incumbent, root), clock))
 
 

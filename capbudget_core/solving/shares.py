@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from capbudget_core.plan.schedule import Schedule
-from capbudget_core.solving import engines
+from capbudget_core.solving import simplex
 from capbudget_core.solving.linear import ZERO, Linear
 from capbudget_core.solving.model import Model
 from capbudget_core.solving.program import Program
@@ -31,7 +31,7 @@ def _tries(model: Model, aims: Sequence[Linear], schedule: Schedule) -> Iterator
     sizes = program.by_row(np.abs(program.weight) * values[program.column]) + np.abs(program.limit)
     movable = ~program.defining & (program.by_row(~program.whole[program.column]) > 0)
     for inset in _INSETS:
-        point = engines.vertex(replace(program, limit=program.limit - inset * np.abs(sizes) * movable), aims)
+        point = simplex.vertex(replace(program, limit=program.limit - inset * np.abs(sizes) * movable), aims)
         if point is None:
             return
         yield model.variables.schedule(point[: len(model.variables)])

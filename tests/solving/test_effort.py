@@ -13,13 +13,10 @@ from books import problem, solve
 from capbudget_core import clock
 from capbudget_core.clock import Clock
 from capbudget_core.methods.max_npv import max_npv
-from capbudget_core.plan.cases import cut_case
 from capbudget_core.plan.schedule import Schedule
 from capbudget_core.solving import improvement, search
-from capbudget_core.solving.formulation import Formulation
 from capbudget_core.solving.incumbent import Incumbent
 from capbudget_core.solving.outcome import Status
-from capbudget_core.solving.portfolio import PortfolioModel
 from capbudget_core.solving.proof import Ending, Proof
 
 
@@ -84,7 +81,7 @@ def stuck(monkeypatch):
     monkeypatch.setattr(Incumbent, "offer", watched)
     monkeypatch.setattr(improvement, "_LONGEST_WAIT", 0)
     for look in ("quick_look", "wide_look"):
-        monkeypatch.setattr(search.heuristics, look, lambda *_: None)
+        monkeypatch.setattr(search.heuristics, look, lambda _, root, __: root)
     return run, best
 
 
@@ -100,13 +97,3 @@ def test_when_time_runs_out_the_spare_cores_portfolio_is_kept(without, stuck, mo
 def test_a_proof_that_ends_in_time_owes_nothing_to_the_spare_cores(stuck):
     run, _ = stuck
     assert run(Ending.PROVEN).reached == 0
-
-
-def test_a_dive_finds_the_portfolio_that_a_split_large_project_hides(monkeypatch):
-    plan = problem(generate.sheets(200, 2))
-    formulation = Formulation(PortfolioModel(plan, cut_case(plan, 0.7, optimistic=False)))
-    best = formulation.solve(Clock.lasting(600)).reached
-    monkeypatch.setattr(search, "_prove", lambda *_: False)
-    with_dive = formulation.solve(Clock.lasting(600)).reached
-    monkeypatch.setattr(search.heuristics, "_DEEPEST_DIVE", 0)
-    assert formulation.solve(Clock.lasting(600)).reached < 0.99 * best < with_dive

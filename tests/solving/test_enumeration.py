@@ -10,7 +10,7 @@ from books import explain, problem, settings, solve
 from capbudget_core.clock import Clock
 from capbudget_core.methods import recommend
 from capbudget_core.plan.options import Method
-from capbudget_core.solving import engines, heuristics, trial
+from capbudget_core.solving import heuristics, simplex, trial
 from capbudget_core.solving.relaxation import Relaxation
 from oracle import Oracle, exact, judged, random_book
 
@@ -34,10 +34,10 @@ def money(number):
 def path(request, monkeypatch):
     """The shortcuts find most small optima themselves, so the solvers are also tested without them."""
     if request.param == "solver alone":
-        monkeypatch.setattr(heuristics, "quick_look", lambda *_: None)
+        monkeypatch.setattr(heuristics, "quick_look", lambda _, root, __: root)
         monkeypatch.setattr(heuristics, "wide_look", lambda *_: None)
         monkeypatch.setattr(trial, "can_be_tried", lambda *_: False)
-        monkeypatch.setattr(engines, "relax", lambda p, _: Relaxation.priced(p, 0 * p.gain, 0 * p.limit))
+        monkeypatch.setattr(simplex, "relax", lambda p, _: Relaxation.priced(p, 0 * p.gain, 0 * p.limit))
 
 
 def check_conflict(found, case):

@@ -1,0 +1,99 @@
+"""Linear programs, solved by HiGHS: relaxations, and the best shares."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from capbudget_core.clock import Clock
+from capbudget_core.errors import SolverError
+from capbudget_core.plan.fuzzy import Array
+from capbudget_core.solving.linear import Linear
+from capbudget_core.solving.program import Program
+from capbudget_core.solving.relaxation import Relaxation
+
+
+def _linear_program(program: Program, **options: float) -> Any:
+    import highspy
+
+    highs = highspy.Highs()
+    for option in {"output_flag": False, "presolve": "off", "threads": 1, **options}.items():
+        highs.setOptionValue(*option)
+    highs.addCols(len(program.gain), -program.gain, program.lower, program.upper, 0, [], [], [])
+    rows, matrix = len(program.limit), (program.starts[:-1], program.column, program.weight)
+    highs.addRows(rows, np.full(rows, -np.inf), program.limit, len(program.weight), *matrix)
+    return highs
+
+
+def vertex(program: Program, aims: Sequence[Linear]) -> Array | None:
+    """A point of the linear program that maximises each aim among the best for those before it."""
+    largest = np.zeros(len(program.limit))
+    np.maximum.at(largest, program.row, np.abs(program.weight))
+    unit = 2.0 ** np.ceil(np.log2(np.where(largest > 0, largest, 1)))
+    scaled = replace(program, weight=program.weight / unit[program.row], limit=program.limit / unit)
+    try:
+        highs = _linear_program(scaled, primal_feasibility_tolerance=1e-10, dual_feasibility_tolerance=1e-10)
+    except ImportError as error:
+        raise SolverError(
+            "Shares need the package highspy, which does not load. Install capbudget again."
+        ) from error
+    columns = np.arange(len(program.gain))
+    for aim in aims:
+        gain = np.zeros(len(columns))
+        gain[aim.index] = aim.weight / (np.abs(aim.weight).max(initial=0) or 1)
+        highs.changeColsCost(len(columns), columns, -gain)
+        highs.run()
+        if highs.getModelStatus().name != "kOptimal":
+            return None
+        found = highs.getSolution()
+        point, totals = np.array(found.col_value), np.array(found.row_value)
+        # Whatever has a price stays where it is, which keeps to the best points with no tolerance to choose.
+        for column in np.flatnonzero(np.abs(found.col_dual) > 1e-9).tolist():
+            highs.changeColBounds(column, point[column], point[column])
+        for row in np.flatnonzero(np.abs(found.row_dual) > 1e-9).tolist():
+            highs.changeRowBounds(row, totals[row], totals[row])
+    return point
+
+
+def relax(program: Program, clock: Clock) -> Relaxation | None:
+    """The linear relaxation, or None if not even parts of projects fit."""
+    return Simplex(program, clock).relax(program)
+
+
+class Simplex:
+    """Relaxes programs that differ from the first only in their bounds, each from the basis of the last."""
+
+    def __init__(self, program: Program, clock: Clock) -> None:
+        self._scale, self._last = program.objective_scale / 100, program
+        self._highs = None
+        if len(program.limit):
+            with suppress(ImportError):
+                scaled = replace(program, gain=self._scale * program.gain)
+                self._highs = _linear_program(scaled, time_limit=clock.left)
+
+    def relax(self, program: Program) -> Relaxation | None:
+        """Where HiGHS cannot say, the prices are 0, which gives a weak bound but a true one."""
+        highs, last, self._last = self._highs, self._last, program
+        if highs is not None:
+            for column in np.flatnonzero((program.lower != last.lower) | (program.upper != last.upper)):
+                highs.changeColBounds(int(column), program.lower[column], program.upper[column])
+            highs.run()
+            status = highs.getModelStatus().name
+            if status == "kOptimal":
+                found = highs.getSolution()
+                prices = -np.array(found.row_dual) / self._scale
+                return Relaxation.priced(program, np.array(found.col_value), prices)
+            if status == "kInfeasible" and _is_proof(program, *highs.getDualRay()[1:]):
+                return None
+        point = np.where(program.lower < program.upper, program.gain > 0, program.lower).astype(float)
+        return Relaxation.priced(program, point, np.zeros(len(program.limit)))
+
+
+def _is_proof(program: Program, has_ray: bool, ray: Array) -> bool:
+    """With nothing to gain, a bound below zero leaves no point at all."""
+    idle = replace(program, gain=np.zeros_like(program.gain), offset=0.0)
+    return has_ray and Relaxation.priced(idle, program.lower, -ray).bound < 0
