@@ -17,7 +17,7 @@ from books import CASES, COMMAND, RULES_HEADER, audit_errors, hard, save, settin
 from capbudget_core.clock import Clock
 from capbudget_core.errors import SolverError
 from capbudget_core.plan.options import Solver
-from capbudget_core.solving import dive, engines, heuristics, search
+from capbudget_core.solving import engines, heuristics, search
 from capbudget_core.solving.outcome import Outcome, Status
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")
@@ -166,8 +166,7 @@ def test_one_core_and_many_give_the_same_portfolios(monkeypatch):
 @pytest.fixture
 def unaided(monkeypatch):
     """A small book needs no solver unless the beams and the dive are off."""
-    monkeypatch.setattr(heuristics, "QUICK_BEAMS", ())
-    monkeypatch.setattr(dive, "_DEEPEST", 0)
+    monkeypatch.setattr(heuristics, "QUICK_LOOKS", ())
 
 
 def test_highs_takes_over_when_cbc_does_not_start(unaided, monkeypatch):

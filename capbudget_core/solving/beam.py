@@ -38,7 +38,11 @@ def beam_search(relaxed: Relaxation, groups: Indices, beam: Beam, clock: Clock) 
     Variables of one group, the starts of a project that can wait, exclude each other and are decided at once.
     """
     program = relaxed.program
-    options = _options(groups)
+    is_taken = np.bincount(groups, program.lower) > 0
+    undecided = np.flatnonzero(program.is_open & ~is_taken[groups])
+    if not len(undecided):
+        return program.lower
+    options = _options(undecided, groups[undecided])
     has_starts = options.shape[1] > 1
     broad = program.broad & ~program.defining if has_starts else program.broad
     charges = program.weight * (relaxed.prices * broad)[program.row]
@@ -48,7 +52,7 @@ def beam_search(relaxed: Relaxation, groups: Indices, beam: Beam, clock: Clock) 
         log_odds, regret = _among_starts(net, point, is_fractional, options)
     else:
         regret = np.where(is_fractional, 0, np.maximum(np.abs(relaxed.reduced_cost), np.abs(net)))
-        log_odds = (regret * (2 * point - 1))[options]
+        log_odds, regret = (regret * (2 * point - 1))[options], regret[options[:, 0]]
     core = np.argsort(regret, kind="stable")[: beam.core]
     regrets = regret[core][regret[core] > 1e-9 * np.abs(program.gain).max()]
     ranks = np.arange(len(regrets))
@@ -78,13 +82,13 @@ def beam_search(relaxed: Relaxation, groups: Indices, beam: Beam, clock: Clock) 
     return point
 
 
-def _options(groups: Indices) -> Indices:
+def _options(variables: Indices, groups: Indices) -> Indices:
     """Each group's variables as a row, filled up with -1."""
     order = np.argsort(groups, kind="stable")
     _, first, row = np.unique(groups[order], return_index=True, return_inverse=True)
     place = np.arange(len(order)) - first[row]
     options = np.full((len(first), place.max() + 1), -1)
-    options[row, place] = order
+    options[row, place] = variables[order]
     return options
 
 

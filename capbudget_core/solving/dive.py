@@ -6,64 +6,39 @@ loose to fix anything by reduced cost.
 
 from __future__ import annotations
 
-import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
-from capbudget_core.clock import Clock
-from capbudget_core.solving.model import Fix
-from capbudget_core.solving.relaxation import Relaxation
 from capbudget_core.solving.root import Root
-from capbudget_core.solving.simplex import Simplex
 
-# A project is large if it is worth this share of the bound.
-_LARGE, _DEEPEST = 0.04, 6
+_DEEPEST = 6
 
 
-@dataclass(frozen=True)
-class Dive:
-    """No schedule that follows the `fixes` before one, and goes against it, beats that one's `other_bounds`.
+def dive(root: Root, large: float) -> list[Root]:
+    """Fix split projects in or out, as the bound is higher, while one is worth over `large` of the bound.
 
-    None that follows them all beats `last_bound`.
+    The nodes on the way are returned, from `root` down.
     """
-
-    fixes: list[Fix]
-    other_bounds: list[float]
-    last_bound: float
-
-    @property
-    def bound(self) -> float:
-        return max([self.last_bound, *self.other_bounds])
-
-    def forced(self, cutoff: float) -> list[Fix]:
-        """The fixes that every schedule worth over `cutoff` must follow."""
-        pairs = zip(self.fixes, self.other_bounds, strict=True)
-        return [fix for fix, _ in itertools.takewhile(lambda pair: pair[1] <= cutoff, pairs)]
-
-
-def dive(root: Root, clock: Clock) -> Dive:
-    """Fix the largest split project in or out, as the bound is higher, until no large one is split."""
-    relaxed, simplex = root.relaxed, None
-    program, large = relaxed.program, _LARGE * abs(relaxed.bound)
+    program, nodes = root.relaxed.program, [root]
     sizes = np.abs(program.gain) * (program.variable < len(root.model.variables))
-    fixes: list[Fix] = []
-    other_bounds: list[float] = []
-    while len(fixes) < _DEEPEST and program.whole.all():
-        split = sizes * (np.abs(relaxed.point - 0.5) < 0.499)
-        if split.max(initial=0) <= large:
+    for _ in range(_DEEPEST if program.whole.all() else 0):
+        node = nodes[-1]
+        split = sizes * (np.abs(node.relaxed.point - 0.5) < 0.499)
+        if split.max(initial=0) <= large * abs(root.relaxed.bound):
             break
-        column, simplex = int(split.argmax()), simplex or Simplex(program, clock)
-        sides = [simplex.relax(relaxed.program.with_fixed(column, value)) for value in (0, 1)]
-        chosen = _bound(sides[1]) > _bound(sides[0])
-        if (better := sides[chosen]) is None:
+        other, better = sorted((node.branch(int(split.argmax()), side) for side in (True, False)), key=_bound)
+        if better is None:
             break
-        relaxed = better
-        fixes.append(Fix(int(program.variable[column]), chosen))
-        other_bounds.append(_bound(sides[not chosen]))
-    return Dive(fixes, other_bounds, relaxed.bound)
+        nodes.append(replace(better, elsewhere=max(node.elsewhere, _bound(other))))
+    return nodes
 
 
-def _bound(relaxed: Relaxation | None) -> float:
-    return -math.inf if relaxed is None else relaxed.bound
+def deepest_holding(nodes: list[Root], cutoff: float) -> Root:
+    """The last node that holds every schedule worth over `cutoff`."""
+    return next((node for node in reversed(nodes) if node.elsewhere <= cutoff), nodes[0])
+
+
+def _bound(node: Root | None) -> float:
+    return -math.inf if node is None else node.relaxed.bound

@@ -1,26 +1,35 @@
-"""Incumbents that take no solver: the relaxation rounded, a dive, and beam searches of growing width."""
+"""Incumbents that take no solver: the relaxation rounded, then dives and beam searches of growing width."""
 
 from __future__ import annotations
 
-import threading
+import math
 from collections.abc import Sequence
+from contextlib import nullcontext
+from typing import NamedTuple
 
 import numpy as np
 
 from capbudget_core.clock import Clock
 from capbudget_core.solving.beam import Beam, beam_search
-from capbudget_core.solving.dive import dive
+from capbudget_core.solving.dive import deepest_holding, dive
 from capbudget_core.solving.incumbent import Incumbent
 from capbudget_core.solving.root import Root
+from capbudget_core.solving.turns import letting_others_run
 
-QUICK_BEAMS = (Beam(80, 200), Beam(250, 300))
+
+class Look(NamedTuple):
+    """A dive on the projects that are worth over `large` of the bound, then a beam where it ends."""
+
+    beam: Beam
+    large: float = math.inf
+
+
+QUICK_LOOKS = (Look(Beam(80, 200), 0.04), Look(Beam(160, 100), 0.01), Look(Beam(250, 300), 0.004))
 # Solvers are slow to fill many budgets with projects that can wait. Several beams do better than a wide one.
-_QUICK_BEAMS_WITH_STARTS = (Beam(60, 200), *(Beam(core, 8_000) for core in range(70, 170, 15)))
+_QUICK_LOOKS_WITH_STARTS = (Look(Beam(60, 200), 0.04), *(Look(Beam(n, 8_000)) for n in range(70, 170, 15)))
 _WIDE_BEAMS = (Beam(50, 3_000), Beam(70, 12_000))
-# An incumbent that is short of the bound by this share of it suggests that the dive went the wrong way.
-_FAR = 0.01
-# Threads that take turns at the interpreter over small arrays are slower than one after the other.
-_NARROW = threading.Lock()
+# A beam of this width spends its time inside NumPy.
+_WIDE = 1000
 
 
 def quick_look(incumbent: Incumbent, root: Root, clock: Clock) -> Root:
@@ -31,31 +40,23 @@ def quick_look(incumbent: Incumbent, root: Root, clock: Clock) -> Root:
     if variables.has_shares:  # A project of which a part fits need not be dropped.
         incumbent.offer(root.schedule(np.where(relaxed.point > 1e-6, 1.0, 0.0)))
     groups = variables.groups(relaxed.program.variable)
-    beams = QUICK_BEAMS if np.bincount(groups).max(initial=0) <= 1 else _QUICK_BEAMS_WITH_STARTS
-    # The first is brief, and is what gives every task a portfolio when time is short.
-    root = _first_look(beams[:1], incumbent, root, clock.whole_run())
-    for beam in beams[1:]:
-        # A later one pays only where even more projects than its core are undecided.
-        if (np.abs(root.relaxed.reduced_cost) <= root.relaxed.bound - incumbent.cutoff).sum() > beam.core:
-            search_with([beam], incumbent, root, clock)
+    looks = QUICK_LOOKS if np.bincount(groups).max(initial=0) <= 1 else _QUICK_LOOKS_WITH_STARTS
+    for number, look in enumerate(looks):
+        undecided = (np.abs(root.relaxed.reduced_cost) <= root.relaxed.bound - incumbent.cutoff).sum()
+        # The first is brief, and is what gives every task a portfolio when time is short. A later one pays
+        # only where even more projects than its core are undecided.
+        if not incumbent.is_proven and (not number or (clock.left and undecided > look.beam.core)):
+            root = _take(look, incumbent, root, clock if number else clock.whole_run())
     return root
 
 
-def _first_look(beams: Sequence[Beam], incumbent: Incumbent, root: Root, clock: Clock) -> Root:
-    if incumbent.is_proven:
-        return root
-    path = dive(root, clock)
-    incumbent.bound = min(incumbent.bound, path.bound)
-    settled = root.with_fixes(path.fixes, incumbent.objective, clock) if path.fixes else root
-    with _NARROW:
-        if settled is not None:
-            search_with(beams, incumbent, settled, clock)
-        if settled is not root and incumbent.bound - incumbent.value > _FAR * abs(incumbent.bound):
-            search_with(beams, incumbent, root, clock)
-    forced = path.forced(incumbent.cutoff)
-    if forced == path.fixes:
-        return settled or root
-    return (root.with_fixes(forced, incumbent.objective, clock) if forced else None) or root
+def _take(look: Look, incumbent: Incumbent, root: Root, clock: Clock) -> Root:
+    nodes = dive(root, look.large)
+    incumbent.bound = min(incumbent.bound, nodes[-1].bound)
+    search_with([look.beam], incumbent, nodes[-1], clock)
+    if len(nodes) > 1 and not incumbent.is_good:  # The dive may have gone where nothing fits.
+        search_with([look.beam], incumbent, root, clock)
+    return deepest_holding(nodes, incumbent.cutoff)
 
 
 def wide_look(incumbent: Incumbent, root: Root, clock: Clock) -> None:
@@ -67,7 +68,8 @@ def search_with(beams: Sequence[Beam], incumbent: Incumbent, root: Root, clock: 
     for beam in beams if len(program.gain) and program.whole.all() else ():
         if incumbent.is_proven:
             return
-        point = beam_search(root.relaxed, root.model.variables.groups(program.variable), beam, clock)
+        with letting_others_run() if beam.width >= _WIDE else nullcontext():
+            point = beam_search(root.relaxed, root.model.variables.groups(program.variable), beam, clock)
         if point is not None:
             incumbent.is_good = True
             incumbent.offer(root.schedule(point))

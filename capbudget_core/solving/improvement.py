@@ -20,7 +20,7 @@ from capbudget_core.solving import heuristics
 from capbudget_core.solving.beam import Beam
 from capbudget_core.solving.engines import Effort
 from capbudget_core.solving.incumbent import Incumbent
-from capbudget_core.solving.model import Fix
+from capbudget_core.solving.model import Fix, Model
 from capbudget_core.solving.proof import Ending, Proof
 from capbudget_core.solving.root import Root
 
@@ -66,16 +66,15 @@ def _improve(spare: Incumbent, own: Incumbent, root: Root, clock: Clock, seed: i
         elif spare.schedule is None:
             clock.cancelled.wait(0.1)
         else:
-            fixes = _neighbourhood(root, spare.schedule, int(size), random)
-            is_solved = _search_within(root.with_fixes(fixes, spare.objective, clock), spare, clock)
+            is_solved = _search_within(_neighbourhood(root, spare.schedule, int(size), random), spare, clock)
             size = min(size * (1.15 if is_solved else 0.9), len(root.relaxed.point))
 
 
-def _neighbourhood(root: Root, schedule: Schedule, size: int, random: np.random.Generator) -> list[Fix]:
-    """All but `size` choices, fixed as in `schedule`. A low reduced cost tends to keep one free."""
+def _neighbourhood(root: Root, schedule: Schedule, size: int, random: np.random.Generator) -> Model:
+    """With all but `size` choices fixed as in `schedule`. A low reduced cost tends to keep one free."""
     relaxed, model = root.relaxed, root.model
     program, values = relaxed.program, model.values(schedule)
-    choices = np.flatnonzero(program.whole & (program.variable < len(model.variables)))
+    choices = np.flatnonzero(program.whole & program.is_open & (program.variable < len(model.variables)))
     variables = program.variable[choices]
     agrees = np.abs(relaxed.point[choices] - values[variables]) < 1e-6
     rank = np.argsort(np.argsort(np.abs(relaxed.reduced_cost[choices]) * agrees, kind="stable"))
@@ -85,14 +84,15 @@ def _neighbourhood(root: Root, schedule: Schedule, size: int, random: np.random.
     is_free = np.isin(variables, free) | (
         np.isin(projects[variables], projects[free]) & (values[variables] > 0)
     )
-    return [Fix(variable, bool(values[variable])) for variable in variables[~is_free].tolist()]
+    return model.with_fixes(Fix(own, bool(values[own])) for own in variables[~is_free].tolist())
 
 
-def _search_within(root: Root | None, spare: Incumbent, clock: Clock) -> bool:
+def _search_within(model: Model, spare: Incumbent, clock: Clock) -> bool:
     """True if all of this neighbourhood was searched."""
+    root = Root.of(model, spare.objective, clock)
     if root is None:
         return True
-    local = Incumbent(root.model, spare.aims, spare.settings, spare.value)
+    local = Incumbent(model, spare.aims, spare.settings, spare.value)
     local.bound, local.is_good = root.relaxed.bound, True
     ending = Proof(local, root).attempt(_NEIGHBOURHOOD, clock)
     if local.schedule is not None:

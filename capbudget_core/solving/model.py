@@ -70,6 +70,11 @@ class Model:
         twin.rows, twin.fixes, twin.helpers = list(self.rows), list(self.fixes), list(self.helpers)
         return twin
 
+    def with_fixes(self, fixes: Iterable[Fix]) -> Self:
+        twin = self.copy()
+        twin.fixes += fixes
+        return twin
+
     def keeping(self, keep: Callable[[Source], bool]) -> Self:
         """A copy with only some of the restrictions that come from input rows."""
         twin = self.copy()

@@ -95,6 +95,10 @@ class Program:
         """What to multiply the gains by for a solver."""
         return _OBJECTIVE_SIZE / (float(np.abs(self.gain).max(initial=0)) or _OBJECTIVE_SIZE)
 
+    @property
+    def is_open(self) -> Flags:
+        return self.lower < self.upper
+
     def with_fixed(self, column: int, value: float) -> Program:
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[column] = upper[column] = value
@@ -124,7 +128,7 @@ class Program:
 
         Given the variables that are `likely` to be 1, it is also coarsened for an integer solver.
         """
-        free = self.lower < self.upper
+        free = self.is_open
         settled = np.where(free, 0.0, self.lower)
         needed = self._extreme_totals(self.upper, self.lower) > self.limit
         entries = free[self.column] & needed[self.row]

@@ -19,6 +19,7 @@ from capbudget_core.solving.outcome import Outcome
 from capbudget_core.solving.proof import Ending, Proof
 from capbudget_core.solving.resolution import tie
 from capbudget_core.solving.root import Root
+from capbudget_core.solving.turns import taking_turn
 
 # Most problems yield to a brief try. The rest get a better incumbent first, and then the longer ones.
 BRIEF = Effort(300_000, is_strict=True)
@@ -67,13 +68,14 @@ def maximise(
     if not clock.whole_run().left:
         incumbent.bound = objective.constant + model.size(objective)
         return incumbent.outcome(False)
-    root = Root.of(model, objective, clock.whole_run())
-    if root is None:
-        incumbent.bound = incumbent.value
-        return incumbent.outcome(True)
-    incumbent.bound = root.relaxed.bound
-    incumbent.leave_out((root.full.lower == 0) & (root.full.upper == 0))
-    root = heuristics.quick_look(incumbent, root, clock)
+    with taking_turn():
+        root = Root.of(model, objective, clock.whole_run())
+        if root is None:
+            incumbent.bound = incumbent.value
+            return incumbent.outcome(True)
+        incumbent.bound = root.relaxed.bound
+        incumbent.leave_out((root.full.lower == 0) & (root.full.upper == 0))
+        root = heuristics.quick_look(incumbent, root, clock)
     return incumbent.outcome(incumbent.is_proven or _prove(Proof(incumbent, root), clock))
 
 

@@ -15,6 +15,7 @@ from capbudget_core.plan.fuzzy import Array
 from capbudget_core.solving.linear import Linear
 from capbudget_core.solving.program import Program
 from capbudget_core.solving.relaxation import Relaxation
+from capbudget_core.solving.turns import letting_others_run
 
 
 def _linear_program(program: Program, **options: float) -> Any:
@@ -46,7 +47,8 @@ def vertex(program: Program, aims: Sequence[Linear]) -> Array | None:
         gain = np.zeros(len(columns))
         gain[aim.index] = aim.weight / (np.abs(aim.weight).max(initial=0) or 1)
         highs.changeColsCost(len(columns), columns, -gain)
-        highs.run()
+        with letting_others_run():
+            highs.run()
         if highs.getModelStatus().name != "kOptimal":
             return None
         found = highs.getSolution()
@@ -57,11 +59,6 @@ def vertex(program: Program, aims: Sequence[Linear]) -> Array | None:
         for row in np.flatnonzero(np.abs(found.row_dual) > 1e-9).tolist():
             highs.changeRowBounds(row, totals[row], totals[row])
     return point
-
-
-def relax(program: Program, clock: Clock) -> Relaxation | None:
-    """The linear relaxation, or None if not even parts of projects fit."""
-    return Simplex(program, clock).relax(program)
 
 
 class Simplex:
@@ -76,12 +73,13 @@ class Simplex:
                 self._highs = _linear_program(scaled, time_limit=clock.left)
 
     def relax(self, program: Program) -> Relaxation | None:
-        """Where HiGHS cannot say, the prices are 0, which gives a weak bound but a true one."""
+        """None if not even parts of projects fit. Where HiGHS cannot say, prices of 0 give a true bound."""
         highs, last, self._last = self._highs, self._last, program
         if highs is not None:
             for column in np.flatnonzero((program.lower != last.lower) | (program.upper != last.upper)):
                 highs.changeColBounds(int(column), program.lower[column], program.upper[column])
-            highs.run()
+            with letting_others_run():
+                highs.run()
             status = highs.getModelStatus().name
             if status == "kOptimal":
                 found = highs.getSolution()
@@ -89,7 +87,7 @@ class Simplex:
                 return Relaxation.priced(program, np.array(found.col_value), prices)
             if status == "kInfeasible" and _is_proof(program, *highs.getDualRay()[1:]):
                 return None
-        point = np.where(program.lower < program.upper, program.gain > 0, program.lower).astype(float)
+        point = np.where(program.is_open, program.gain > 0, program.lower).astype(float)
         return Relaxation.priced(program, point, np.zeros(len(program.limit)))
 
 

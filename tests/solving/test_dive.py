@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 from test_enumeration import SEEDS, SOLVERS, knapsack
 
-from benchmarks import generate
+from benchmarks import generate, timing
 from books import problem, solve
 from capbudget_core.clock import Clock
 from capbudget_core.plan.cases import cut_case
-from capbudget_core.solving import dive, engines, search, simplex
+from capbudget_core.solving import dive, engines, heuristics, search, simplex
+from capbudget_core.solving.beam import Beam, beam_search
 from capbudget_core.solving.formulation import Formulation
 from capbudget_core.solving.portfolio import PortfolioModel
 from capbudget_core.solving.root import Root
@@ -36,21 +37,27 @@ def lumpy(seed, projects=11):
     return values, costs, budgets, book
 
 
+def enumerated(seed):
+    """Every allowed portfolio of a lumpy plan, the values, and the workbook."""
+    values, costs, budgets, book = lumpy(seed)
+    picks = np.array(list(itertools.product((0, 1), repeat=len(values))))
+    return picks[(picks @ costs <= budgets).all(axis=1) & (picks[:, 0] <= picks[:, 1])], values, book
+
+
 def root_of(book):
     model = PortfolioModel(problem(book))
     return Root.of(model, model.value, Clock.lasting(600))
 
 
-def test_every_portfolio_keeps_to_the_dives_bound_and_the_better_ones_to_its_forced_fixes():
-    picks, forced = np.array(list(itertools.product((0, 1), repeat=11))), 0
+def test_every_portfolio_keeps_to_the_dives_bound_and_the_better_ones_lie_in_the_node_that_it_keeps():
+    forced = 0
     for seed in SEEDS:
-        values, costs, budgets, book = lumpy(seed)
-        allowed = picks[(picks @ costs <= budgets).all(axis=1) & (picks[:, 0] <= picks[:, 1])]
+        allowed, values, book = enumerated(seed)
         worth, root = allowed @ values, root_of(book)
-        found = dive.dive(root, Clock.lasting(600))
-        assert worth.max() <= found.bound <= root.relaxed.bound + 1e-6, seed
+        nodes = dive.dive(root, 0.01)
+        assert worth.max() <= nodes[-1].bound <= root.relaxed.bound + 1e-6, seed
         for cutoff in np.sort(worth)[[-2, -5, -30]]:
-            for fix in found.forced(cutoff):
+            for fix in dive.deepest_holding(nodes, cutoff).model.fixes:
                 assert (allowed[worth > cutoff, fix.variable] == fix.chosen).all(), seed
                 forced += 1
     assert forced > len(SEEDS) // 2
@@ -65,7 +72,7 @@ def test_a_relaxation_from_the_last_basis_has_the_bound_of_a_fresh_one():
             fixed = program
             for column in rng.sample(range(len(program.gain)), 8):
                 fixed = fixed.with_fixed(column, rng.random() < 0.7)
-            found, fresh = warm.relax(fixed), simplex.relax(fixed, Clock.lasting(600))
+            found, fresh = warm.relax(fixed), simplex.Simplex(fixed, Clock.lasting(600)).relax(fixed)
             assert (found and found.bound) == (fresh and pytest.approx(fresh.bound, rel=1e-7)), seed
             empty += found is None
     assert 0 < empty < 8 * len(SEEDS)
@@ -107,3 +114,34 @@ def test_a_dive_leaves_the_solver_fewer_choices(hidden, monkeypatch):
     monkeypatch.setattr(dive, "_DEEPEST", 0)
     assert hidden.solve(Clock.lasting(600)).reached == pytest.approx(with_dive, rel=0.001)
     assert sizes[0] < sizes[1] / 2
+
+
+def test_a_finer_dive_spares_the_solver_where_no_project_is_large_among_a_thousand(monkeypatch):
+    plan = problem(generate.sheets(1000, 10))
+    formulation = Formulation(PortfolioModel(plan, cut_case(plan, 0.1, optimistic=True)))
+    monkeypatch.setattr(search, "_prove", lambda *_: False)
+    assert formulation.solve(Clock.lasting(600)).finished
+    looks = [look._replace(large=0.04) for look in heuristics.QUICK_LOOKS]
+    monkeypatch.setattr(heuristics, "QUICK_LOOKS", looks)
+    assert formulation.solve(Clock.lasting(600)).gap > 0.002
+
+
+@pytest.mark.parametrize("chosen", [False, True])
+def test_a_beam_keeps_to_the_starts_that_a_dive_has_fixed(chosen):
+    root = root_of(timing.sheets(1))
+    column = int(np.abs(root.relaxed.point - 0.5).argmin())
+    node = root.branch(column, chosen)
+    groups = root.model.variables.groups(root.relaxed.program.variable)
+    point = beam_search(node.relaxed, groups, Beam(200, 300), Clock.lasting(600))
+    assert point[column] == chosen and not node.model.broken(node.schedule(point))
+
+
+def test_a_second_dive_remembers_what_the_first_left_out(monkeypatch):
+    monkeypatch.setattr(dive, "_DEEPEST", 2)
+    misled = 0
+    for seed in range(40):
+        allowed, values, book = enumerated(seed)
+        last = dive.dive(dive.dive(root_of(book), 0.01)[-1], 0.01)[-1]
+        assert (allowed @ values).max() <= last.bound, seed
+        misled += (allowed @ values).max() > last.relaxed.bound
+    assert misled

@@ -37,7 +37,9 @@ def path(request, monkeypatch):
         monkeypatch.setattr(heuristics, "quick_look", lambda _, root, __: root)
         monkeypatch.setattr(heuristics, "wide_look", lambda *_: None)
         monkeypatch.setattr(trial, "can_be_tried", lambda *_: False)
-        monkeypatch.setattr(simplex, "relax", lambda p, _: Relaxation.priced(p, 0 * p.gain, 0 * p.limit))
+        monkeypatch.setattr(
+            simplex.Simplex, "relax", lambda _, p: Relaxation.priced(p, 0 * p.gain, 0 * p.limit)
+        )
 
 
 def check_conflict(found, case):
