@@ -18,7 +18,7 @@ from capbudget_core.plan.fuzzy import Array
 from capbudget_core.plan.options import Solver
 from capbudget_core.solving.process import run_solver
 from capbudget_core.solving.program import Program
-from capbudget_core.solving.resolution import RESOLUTION
+from capbudget_core.solving.resolution import overlooked
 
 _CBC_OPTIONS = "-preprocess off -scaling off -integerTolerance 1e-9 -primalTolerance 1e-8 -timeMode elapsed"
 # With fewer budgets than this, cuts are strong, and a try without them gets a tenth of its work.
@@ -88,8 +88,8 @@ def solve(program: Program, request: Request, solver: Solver, clock: Clock) -> A
             failures.append(f"{name}: {error}")
         else:
             clock.engines.add(name)
-            blur = RESOLUTION[name] * float(np.abs(program.gain).max())
-            return replace(answer, bound=answer.bound / scale + program.offset, resolution=blur)
+            bound = answer.bound / scale + program.offset
+            return replace(answer, bound=bound, resolution=overlooked(program, name))
     raise SolverError(f"No solver could run ({'; '.join(failures)}). Install capbudget again.")
 
 

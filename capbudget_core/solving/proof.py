@@ -14,6 +14,7 @@ from capbudget_core.solving import engines, trial
 from capbudget_core.solving.incumbent import Incumbent
 from capbudget_core.solving.model import Row
 from capbudget_core.solving.program import Program
+from capbudget_core.solving.resolution import continuous_blur
 from capbudget_core.solving.root import Root, schedule_at
 
 # Seconds to hand a model to a solver. With less left, trying would only take time from the next task.
@@ -56,13 +57,17 @@ class Proof:
                 answer = engines.solve(program, request, incumbent.settings.solver, clock)
             else:
                 answer = engines.Answer(program.lower, True)
+            resolution = answer.resolution
             if asked is not None and program is not None and answer.point is not None:
                 chosen = incumbent.offer(schedule_at(self.root.model, asked, program, answer.point))
-                if answer.finished and not self._is_confirmed(chosen, program, answer.point):
+                overstated = self._overstatement(chosen, program, answer.point)
+                if answer.finished and not self._is_confirmed(chosen, program, overstated):
                     continue
-            proven_to = incumbent.value + max(request.increment, answer.resolution)
+                if overstated > incumbent.grain:  # What the solver could not beat is its own figure.
+                    resolution = max(resolution, overstated + incumbent.grain)
+            proven_to = incumbent.value + max(request.increment, resolution)
             if answer.finished:
-                incumbent.bound, incumbent.resolution = min(incumbent.bound, proven_to), answer.resolution
+                incumbent.bound, incumbent.resolution = min(incumbent.bound, proven_to), resolution
                 break
             incumbent.bound = min(incumbent.bound, max(answer.bound, proven_to))
             if not incumbent.is_proven:
@@ -70,15 +75,17 @@ class Proof:
         self._enumerate()
         return Ending.PROVEN
 
-    def _is_confirmed(self, chosen: Schedule, program: Program, point: Array) -> bool:
+    def _overstatement(self, chosen: Schedule, program: Program, point: Array) -> float:
+        """How much more the solver took its point to be worth than the schedule is."""
+        exact = self.root.model.values(chosen)
+        real = program.variable < len(exact)
+        return float(program.gain[real] @ (point[real] - exact[program.variable[real]]))
+
+    def _is_confirmed(self, chosen: Schedule, program: Program, overstated: float) -> bool:
         """Whether the solver's optimum is what it claims. If not, it is shut out."""
         model = self.root.model
-        broken, exact = model.broken(chosen), model.values(chosen)
-        real = program.variable < len(exact)
-        overstated = float(program.gain[real] @ (point[real] - exact[program.variable[real]]))
-        # A helper may sit as far below its definition as the solvers' tolerance allows.
-        blur = 1e-8 * float(np.abs(program.gain[~program.whole]).sum())
-        if not broken and overstated <= self.incumbent.increment + blur:
+        broken = model.broken(chosen)
+        if not broken and overstated <= self.incumbent.increment + continuous_blur(program):
             return True
         self.violated.update((model.rows.index(row), None) for row in broken if isinstance(row, Row))
         self.with_cuts.rule_out(chosen)

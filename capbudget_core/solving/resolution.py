@@ -6,11 +6,34 @@ import numpy as np
 
 from capbudget_core.plan.options import Solver
 from capbudget_core.solving.linear import Linear
-from capbudget_core.solving.model import Model
+from capbudget_core.solving.model import ROUNDING, Model
+from capbudget_core.solving.program import Program
 
 # A proof may overlook a gain below this share of the objective's largest weight. No finer one is chased.
 RESOLUTION = {Solver.CBC: 1e-11, Solver.HIGHS: 1e-7}
 _SHARE_BLUR = 1e-11
+# A solver may leave a continuous variable this far from where it belongs.
+_TOLERANCE = 1e-8
+
+
+def overlooked(program: Program, solver: Solver) -> float:
+    """The greatest gain that the solver's proof may have missed."""
+    finest = RESOLUTION[solver] * float(np.abs(program.gain).max())
+    return max(finest, continuous_blur(program)) if _splits_hairs(program) else finest
+
+
+def continuous_blur(program: Program) -> float:
+    """What the solvers' tolerance on misses, swings and shares can add to the objective."""
+    return _TOLERANCE * float(np.abs(program.gain[~program.whole]).sum())
+
+
+def _splits_hairs(program: Program) -> bool:
+    """Whether a row with a continuous variable has weights within a tolerance of each other, or of 0."""
+    mixed = (program.by_row(~program.whole[program.column]) > 0)[program.row]
+    rows, sizes = program.row[mixed], np.abs(program.weight[mixed])
+    order = np.lexsort((sizes, rows))
+    steps = np.concatenate([sizes, np.diff(sizes[order])[np.diff(rows[order]) == 0]])
+    return bool(((steps > ROUNDING) & (steps < 10 * _TOLERANCE)).any())
 
 
 def tie(model: Model, objective: Linear) -> float:

@@ -6,11 +6,11 @@ import random
 
 import pytest
 
-from books import explain, problem, settings, solve
+from books import GOALS_HEADER, explain, problem, settings, solve
 from capbudget_core.clock import Clock
-from capbudget_core.methods import recommend
+from capbudget_core.methods import goals, recommend
 from capbudget_core.plan.options import Method
-from capbudget_core.solving import heuristics, simplex, trial
+from capbudget_core.solving import heuristics, search, simplex, trial
 from capbudget_core.solving.relaxation import Relaxation
 from oracle import Oracle, exact, judged, random_book
 
@@ -124,6 +124,42 @@ def test_gap_covers_what_a_proof_cannot_resolve(huge, solver, path):
         budget = sum(rng.sample(costs, 5)) - 1
         found = solve(knapsack(values, costs, budget, Solver=solver))
         check_promise(found, values, best_knapsack(values, costs, budget), solver, seed)
+
+
+def two_goals(seed, huge, solver):
+    """Ten projects that add `huge` or nothing to each goal, and a little more. Each unit missed counts 1."""
+    rng = random.Random(f"goals {huge} {seed}")
+    costs = [rng.choice([1000, 0]) + rng.randint(1, 20) for _ in range(10)]
+    output = [cost // 1000 * huge + rng.randint(0, 50) for cost in costs]
+    jobs = [rng.choice([huge, 0]) + rng.randint(0, 50) for _ in costs]
+    budget, wanted = sum(rng.sample(costs, 5)) - 1, sum(rng.sample(jobs, 5)) + 7
+    book = knapsack(
+        [rng.randint(1, 99) for _ in costs], costs, budget, Solver=solver, Method="Weighted goals"
+    )
+    for row, *more in zip(book["Projects"], ["Output", *output], ["Jobs", *jobs], strict=True):
+        row += more
+    book["Goals"] = [GOALS_HEADER, ["Output", "At least", sum(output), 1], ["Jobs", "About", wanted, 1]]
+    least = min(
+        sum(output)
+        - sum(itertools.compress(output, pick))
+        + abs(sum(itertools.compress(jobs, pick)) - wanted)
+        for pick in itertools.product((0, 1), repeat=len(costs))
+        if sum(itertools.compress(costs, pick)) <= budget
+    )
+    return book, least
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("huge", [10**3, 10**9, 10**11])
+def test_gap_covers_what_a_proof_of_goals_cannot_resolve(huge, solver, path):
+    for seed in SEEDS:
+        book, least = two_goals(seed, huge, solver)
+        plan = problem(book)
+        method = goals.weighted_goals(plan)
+        outcome = search.maximise(method.model, method.aims[0], plan.settings, Clock.lasting(600))
+        missed, short = -outcome.reached, outcome.gap * -outcome.reached
+        assert outcome.finished and missed - least <= max(short, 1.001e-11 * huge) + 1e-14 * missed, seed
+        assert short <= (0 if huge == 10**3 and solver == "CBC" else 1.1e-7 * huge), seed
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

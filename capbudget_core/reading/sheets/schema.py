@@ -258,7 +258,7 @@ SETTING_ROWS = (
     Column("Stability weight", NOT_NEGATIVE, "Stable cash flow: how much fluctuation counts."),
     Column("Gap", Number(0, 0.99, share=True), "Stop once proven this close to the best. 0 is exact."),
     Column("Time limit", Number(0, 1e7, above_low=True), "Seconds for the whole run."),
-    Column("Solver", Choice(tuple(Solver)), "Auto uses CBC, and HiGHS where CBC cannot run."),
+    Column("Solver", Choice(tuple(Solver)), "Auto starts with CBC, and turns to HiGHS if that gives up."),
     FRONTIER,
     Column("Correlation", FRACTION, "Stress test: 0 if estimates go wrong one by one, 1 if all together."),
     Column("Draws", Number(100, limits.DRAWS, whole=True), "Stress test: how many futures are tried."),
