@@ -19,6 +19,8 @@ from capbudget_core.writing.examples import template_path
 
 _EMPTY_BOOK = "import sys, openpyxl, pulp; openpyxl.Workbook().save(sys.argv[1])"
 _GAP = 0.001
+# A run of a second is at the mercy of whatever else the machine does, so each side's quickest counts.
+_REPEATS = 3
 
 
 class Bench:
@@ -40,7 +42,8 @@ class Bench:
         return runs.theirs(job, book, self.folder, solver)
 
     def _range_ratio(self, name: str, book: Path) -> float:
-        theirs, ours = self.theirs("range", book), self.ours("solve", book)
+        pairs = [(self.theirs("range", book), self.ours("solve", book)) for _ in range(_REPEATS)]
+        theirs, ours = (min(own, key=lambda run: run.seconds) for own in zip(*pairs, strict=True))
         return _ratio(name, theirs, ours, [level["value"] for level in ours.printed["alpha"]])
 
     def fuzzy_range(self) -> None:

@@ -14,15 +14,18 @@ import numpy as np
 from capbudget_core.solving.root import Root
 
 _DEEPEST = 6
+# In a long list, a project is large long before it is a large part of the whole: at this many average ones.
+_OUTSIZE = 3
 
 
 def dive(root: Root, large: float) -> list[Root]:
-    """Fix split projects in or out, as the bound is higher, while one is worth over `large` of the bound.
+    """Fix split projects in or out, as the bound is higher, while one is outsize or `large` of the bound.
 
     The nodes on the way are returned, from `root` down.
     """
     program, nodes = root.relaxed.program, [root]
     sizes = np.abs(program.gain) * (program.variable < len(root.model.variables))
+    large = min(large, _OUTSIZE / max(1, root.relaxed.point.sum()))
     for _ in range(_DEEPEST if program.whole.all() else 0):
         node = nodes[-1]
         split = sizes * (np.abs(node.relaxed.point - 0.5) < 0.499)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from contextlib import nullcontext
 from typing import NamedTuple
@@ -18,13 +17,13 @@ from capbudget_core.solving.turns import letting_others_run
 
 
 class Look(NamedTuple):
-    """A dive on the projects that are worth over `large` of the bound, then a beam where it ends."""
+    """A dive on the projects that are worth `large` of the bound, if given, then a beam from there."""
 
     beam: Beam
-    large: float = math.inf
+    large: float | None = None
 
 
-QUICK_LOOKS = (Look(Beam(80, 200), 0.04), Look(Beam(160, 100), 0.01), Look(Beam(250, 300), 0.004))
+QUICK_LOOKS = (Look(Beam(70, 80), 0.04), Look(Beam(160, 100), 0.01), Look(Beam(250, 300), 0.004))
 # Solvers are slow to fill many budgets with projects that can wait. Several beams do better than a wide one.
 _QUICK_LOOKS_WITH_STARTS = (Look(Beam(60, 200), 0.04), *(Look(Beam(n, 8_000)) for n in range(70, 170, 15)))
 _WIDE_BEAMS = (Beam(50, 3_000), Beam(70, 12_000))
@@ -51,7 +50,7 @@ def quick_look(incumbent: Incumbent, root: Root, clock: Clock) -> Root:
 
 
 def _take(look: Look, incumbent: Incumbent, root: Root, clock: Clock) -> Root:
-    nodes = dive(root, look.large)
+    nodes = [root] if look.large is None else dive(root, look.large)
     incumbent.bound = min(incumbent.bound, nodes[-1].bound)
     search_with([look.beam], incumbent, nodes[-1], clock)
     if len(nodes) > 1 and not incumbent.is_good:  # The dive may have gone where nothing fits.

@@ -46,8 +46,9 @@ def maximise_in_turn(
         if outcome.schedule is None:
             return outcome
         outcomes.append(replace(outcome, stage=stage))
-        model.at_least(objective, outcome.reached - tie(model, objective))
-        starts = [outcome.schedule]
+        if not last:
+            model.at_least(objective, outcome.reached - tie(model, objective))
+            starts = [outcome.schedule]
     telling = next((outcome for outcome in outcomes if not outcome.finished), outcomes[0])
     return replace(telling, schedule=outcomes[-1].schedule)
 

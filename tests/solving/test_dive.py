@@ -123,6 +123,8 @@ def test_a_finer_dive_spares_the_solver_where_no_project_is_large_among_a_thousa
     assert formulation.solve(Clock.lasting(600)).finished
     looks = [look._replace(large=0.04) for look in heuristics.QUICK_LOOKS]
     monkeypatch.setattr(heuristics, "QUICK_LOOKS", looks)
+    assert formulation.solve(Clock.lasting(600)).finished
+    monkeypatch.setattr(dive, "_OUTSIZE", 1000)
     assert formulation.solve(Clock.lasting(600)).gap > 0.002
 
 
