@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from capbudget_core.methods.result import Conflict, Result
 from capbudget_core.plan.measures import COUNT
-from capbudget_core.plan.options import Method
+from capbudget_core.plan.options import OBJECTIVES, Method
 from capbudget_core.plan.validation import need_checking
 from capbudget_core.report import phrases
 from capbudget_core.report.schedule_sheet import what_varies
@@ -50,7 +50,7 @@ def decision(result: Result) -> str:
         )
     else:
         proof = "It obeys every limit and rule, but is not proven best: the search was cut short"
-        proof += f" with a gap of {gap * 100:.3g}%." if gap else "."
+        proof += f" with a gap of {gap * 100:.3g}%{_measured_on(result)}." if gap else "."
     worth = (
         ""
         if settings.maximise == COUNT and result.value == count
@@ -58,6 +58,14 @@ def decision(result: Result) -> str:
     )
     funding = f"Fund {which} {counted(of, 'project')}{worth}{using}."
     return " ".join(filter(None, [funding, what_varies(result.schedule) if result.schedule else "", proof]))
+
+
+def _measured_on(result: Result) -> str:
+    """A tiny miss that might be none has a gap of 100%, which must not read as the whole value."""
+    method, outcome = result.problem.settings.method, result.outcome
+    if not method.needs_goals or outcome.stage == len(result.formulation.aims):
+        return ""
+    return f" of the {OBJECTIVES[method].lower()}, which is {amount(abs(outcome.reached))}"
 
 
 def _conflict_sentence(conflict: Conflict) -> str:
