@@ -17,7 +17,7 @@ from capbudget_core.solving.linear import Linear
 from capbudget_core.solving.model import Model
 from capbudget_core.solving.outcome import Outcome
 from capbudget_core.solving.proof import Ending, Proof
-from capbudget_core.solving.resolution import tie
+from capbudget_core.solving.resolution import least_gain, tie
 from capbudget_core.solving.root import Root
 from capbudget_core.solving.turns import taking_turn
 
@@ -45,12 +45,23 @@ def maximise_in_turn(
         )
         if outcome.schedule is None:
             return outcome
+        outcomes = [_raised(model, objectives[own.stage], own, outcome.schedule) for own in outcomes]
         outcomes.append(replace(outcome, stage=stage))
         if not last:
             model.at_least(objective, outcome.reached - tie(model, objective))
             starts = [outcome.schedule]
-    telling = next((outcome for outcome in outcomes if not outcome.finished), outcomes[0])
+    unproven = [outcome for outcome in outcomes if not outcome.finished] or outcomes[:1]
+    telling = next((outcome for outcome in unproven if outcome.has_gap), unproven[0])
     return replace(telling, schedule=outcomes[-1].schedule)
+
+
+def _raised(model: Model, objective: Linear, earlier: Outcome, schedule: Schedule) -> Outcome:
+    """A later stage may better an unproven one by chance. That gain is counted, and held in `model`."""
+    if earlier.finished or (reached := model.evaluate(objective, schedule)) <= earlier.reached:
+        return earlier
+    model.at_least(objective, reached - tie(model, objective))
+    bound = reached if earlier.bound <= reached + least_gain(model, objective) else earlier.bound
+    return replace(earlier, reached=reached, bound=bound)
 
 
 def maximise(
