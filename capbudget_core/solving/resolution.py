@@ -41,6 +41,11 @@ def tie(model: Model, objective: Linear) -> float:
     return _SHARE_BLUR * model.size(objective) if model.variables.has_shares else model.noise(objective)
 
 
+def hold(model: Model, aim: Linear, reached: float) -> None:
+    """Allow only schedules that tie with `reached` on this aim, or beat it."""
+    model.at_least(aim, reached - tie(model, aim))
+
+
 def least_gain(model: Model, objective: Linear) -> float:
     """The smallest improvement that counts: just under a unit or a cent if all weights are whole in those."""
     weights, noise = objective.weight, model.noise(objective)

@@ -17,7 +17,7 @@ from capbudget_core.solving.linear import Linear
 from capbudget_core.solving.model import Model
 from capbudget_core.solving.outcome import Outcome
 from capbudget_core.solving.proof import Ending, Proof
-from capbudget_core.solving.resolution import least_gain, tie
+from capbudget_core.solving.resolution import hold, least_gain
 from capbudget_core.solving.root import Root
 from capbudget_core.solving.turns import taking_turn
 
@@ -48,7 +48,7 @@ def maximise_in_turn(
         outcomes = [_raised(model, objectives[own.stage], own, outcome.schedule) for own in outcomes]
         outcomes.append(replace(outcome, stage=stage))
         if not last:
-            model.at_least(objective, outcome.reached - tie(model, objective))
+            hold(model, objective, outcome.reached)
             starts = [outcome.schedule]
     unproven = [outcome for outcome in outcomes if not outcome.finished] or outcomes[:1]
     telling = next((outcome for outcome in unproven if outcome.has_gap), unproven[0])
@@ -59,7 +59,7 @@ def _raised(model: Model, objective: Linear, earlier: Outcome, schedule: Schedul
     """A later stage may better an unproven one by chance. That gain is counted, and held in `model`."""
     if earlier.finished or (reached := model.evaluate(objective, schedule)) <= earlier.reached:
         return earlier
-    model.at_least(objective, reached - tie(model, objective))
+    hold(model, objective, reached)
     bound = reached if earlier.bound <= reached + least_gain(model, objective) else earlier.bound
     return replace(earlier, reached=reached, bound=bound)
 

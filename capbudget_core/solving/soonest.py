@@ -11,7 +11,7 @@ from capbudget_core.plan.problem import Settings
 from capbudget_core.plan.schedule import Schedule
 from capbudget_core.solving.linear import Linear
 from capbudget_core.solving.model import Model
-from capbudget_core.solving.resolution import least_gain, tie
+from capbudget_core.solving.resolution import hold, least_gain, tie
 from capbudget_core.solving.search import maximise
 
 
@@ -22,7 +22,7 @@ def soonest(
     model = model.copy()
     for aim in aims:
         reached = model.evaluate(aim, schedule)
-        model.at_least(aim, reached - tie(model, aim))
+        hold(model, aim, reached)
     # Seeking value, and not the least waiting, lets the bound on value settle most choices.
     floor = reached - tie(model, aims[-1]) - least_gain(model, aims[-1])
     while True:
